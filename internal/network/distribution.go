@@ -1,0 +1,39 @@
+package network
+
+// A State is one value of a random capacity or demand.
+type State struct {
+	Capacity    int64
+	Probability float64
+}
+
+// A Distribution lists states by rising capacity. It is never empty, and its
+// probabilities are above zero and sum to 1.
+type Distribution []State
+
+// Fixed returns the distribution that always gives capacity.
+func Fixed(capacity int64) Distribution {
+	return Distribution{{Capacity: capacity, Probability: 1}}
+}
+
+// Max returns the largest capacity: M_a in the paper.
+func (d Distribution) Max() int64 { return d[len(d)-1].Capacity }
+
+// AppendLimited appends to dst the distribution of min(X, limit): the
+// probability above the limit folds onto it.
+func (d Distribution) AppendLimited(dst Distribution, limit int64) Distribution {
+	for i, state := range d {
+		if state.Capacity < limit {
+			dst = append(dst, state)
+			continue
+		}
+		folded := State{Capacity: limit, Probability: 1}
+		if i > 0 {
+			folded.Probability = 0
+			for _, above := range d[i:] {
+				folded.Probability += above.Probability
+			}
+		}
+		return append(dst, folded)
+	}
+	return dst
+}

@@ -1,0 +1,72 @@
+package network
+
+// A Kind is a sort of element that can fail.
+type Kind uint8
+
+// The kinds of element.
+const (
+	KindArc Kind = iota
+	KindNode
+	KindRisk
+)
+
+// String returns the word that files and messages use for the kind.
+func (k Kind) String() string {
+	return [...]string{KindArc: "arc", KindNode: "node", KindRisk: "risk"}[k]
+}
+
+// An Element is an arc, a node or a risk of one Network.
+type Element struct {
+	Kind  Kind
+	Index int
+}
+
+// ID returns the element's id.
+func (n *Network) ID(e Element) string {
+	switch e.Kind {
+	case KindNode:
+		return n.Nodes[e.Index].ID
+	case KindRisk:
+		return n.Risks[e.Index].ID
+	default:
+		return n.Arcs[e.Index].ID
+	}
+}
+
+// Count returns how many elements of a kind there are.
+func (n *Network) Count(kind Kind) int {
+	return [...]int{KindArc: len(n.Arcs), KindNode: len(n.Nodes), KindRisk: len(n.Risks)}[kind]
+}
+
+// An Outage limits an arc's capacity to Limit, or takes a node or a risk down.
+type Outage struct {
+	Element
+	// Limit is 0 for down, and always for nodes and risks.
+	Limit int64
+}
+
+// AppendLimits appends to dst each arc's largest capacity under the outages.
+func (n *Network) AppendLimits(dst []int64, outages []Outage) []int64 {
+	start := len(dst)
+	for i := range n.Arcs {
+		dst = append(dst, n.Arcs[i].Capacity.Max())
+	}
+	limits := dst[start:]
+	for _, outage := range outages {
+		switch outage.Kind {
+		case KindArc:
+			limits[outage.Index] = min(limits[outage.Index], outage.Limit)
+		case KindNode:
+			for i := range n.Arcs {
+				if n.Arcs[i].From == outage.Index || n.Arcs[i].To == outage.Index {
+					limits[i] = 0
+				}
+			}
+		case KindRisk:
+			for _, arc := range n.Risks[outage.Index].Arcs {
+				limits[arc] = 0
+			}
+		}
+	}
+	return dst
+}
