@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/render/phrase"
+)
+
+// The exit statuses.
+const (
+	exitDone = iota
+	exitFailed
+	exitUsage
+)
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "reliabilityd",
+		Short: "Keep watch on the probability that a network can carry a demand",
+		Long: `reliabilityd keeps watch on the probability that a network can carry a demand
+between two sites. It hears link events on NATS, publishes the figures as they
+change, and raises alerts.`,
+		Example: `  reliabilityd demo
+  reliabilityd solve configs/bridge/topology.yaml --demand 5
+  reliabilityd run --config configs/backbone/reliabilityd.yaml`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(
+		newVersionCommand(),
+	)
+	return root
+}
+
+// execute runs a command line and returns its exit status.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	out := &checkedWriter{Writer: stdout}
+	root.SetArgs(args)
+	root.SetOut(out)
+	root.SetErr(stderr)
+	// Whatever cobra refuses before a command starts is wrong usage.
+	started := false
+	onStart(root, func() { started = true })
+
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && out.err != nil {
+		err, started = fmt.Errorf("cannot write the output: %w", out.err), true
+	}
+	if err == nil {
+		return exitDone
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	fmt.Fprint(stderr, "reliabilityd: ")
+	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+		fmt.Fprintln(stderr, phrase.Safe(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	if _, misused := errors.AsType[usageError](err); misused || !started {
+		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
+		return exitUsage
+	}
+	return exitFailed
+}
+
+// onStart has every command call hook once its flags and arguments are accepted.
+func onStart(cmd *cobra.Command, hook func()) {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			hook()
+			return run(cmd, args)
+		}
+	}
+	for _, sub := range cmd.Commands() {
+		onStart(sub, hook)
+	}
+}
+
+// A usageError is a fault in the command line that only the command could see.
+type usageError struct{ error }
+
+func usageErrorf(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+// A checkedWriter remembers its first error, so that a full disk fails the
+// command without every print being checked.
+type checkedWriter struct {
+	io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(p []byte) (int, error) {
+	if w.err != nil {
+		return 0, w.err
+	}
+	n, err := w.Writer.Write(p)
+	w.err = err
+	return n, err
+}

@@ -1,0 +1,86 @@
+package alert
+
+import (
+	"slices"
+	"time"
+)
+
+// A Phase is how far an alert has come.
+type Phase string
+
+// The phases.
+const (
+	// Inactive alerts are kept in a State only while they are undecided.
+	Inactive Phase = "inactive"
+	// Pending alerts are past their threshold, and wait out the rule's For.
+	Pending Phase = "pending"
+	Firing  Phase = "firing"
+)
+
+// A State is all that must be remembered of one monitor's alerts, across
+// reloads and restarts. It is stored as JSON. The zero value has no alerts.
+type State struct {
+	// Alerts are those that are pending, firing or undecided, in their rules' order.
+	Alerts []Alert `json:"alerts,omitempty"`
+	// Incidents counts the alerts that have fired, which keeps their ids apart.
+	Incidents uint64 `json:"incidents,omitempty"`
+}
+
+// An Alert is where one rule stands.
+type Alert struct {
+	// Rule is kept so that the alert can resolve once the rule is gone.
+	Rule  Rule  `json:"rule"`
+	Phase Phase `json:"phase"`
+	// Undecided means that the last observation could not move the alert: its
+	// interval straddled the level that matters, or it was stale or had no figures.
+	Undecided bool `json:"undecided,omitempty"`
+	// ID names the incident, from when it fires until it resolves.
+	ID string `json:"id,omitempty"`
+	// Since is when the threshold was passed.
+	Since time.Time `json:"since,omitzero"`
+	// Notified is the time of the incident's last transition, and Notices the
+	// number of them. ID and Notices together identify a transition.
+	Notified time.Time `json:"notified,omitzero"`
+	Notices  int       `json:"notices,omitempty"`
+	// Value is the last known value of the metric, between Low and High.
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
+	// Summary says what is wrong, for the person on call.
+	Summary string `json:"summary,omitempty"`
+}
+
+// A Kind is a sort of transition.
+type Kind string
+
+// The kinds of transition.
+const (
+	Fired Kind = "fired"
+	// Repeated is a reminder, or news of an edited severity or label.
+	Repeated Kind = "repeated"
+	Resolved Kind = "resolved"
+)
+
+// A Transition is news to deliver. Its Alert's Notified is when it happened.
+type Transition struct {
+	Kind Kind `json:"kind"`
+	Alert
+}
+
+// NextLook returns when Judge must be called again even if nothing changes,
+// because a For runs out or a reminder falls due. It reports false for never.
+func (s State) NextLook() (time.Time, bool) {
+	var due []time.Time
+	for _, a := range s.Alerts {
+		switch {
+		case a.Phase == Pending && !a.Undecided:
+			due = append(due, a.Since.Add(a.Rule.For))
+		case a.Phase == Firing && a.Rule.Repeat > 0:
+			due = append(due, a.Notified.Add(a.Rule.Repeat))
+		}
+	}
+	if len(due) == 0 {
+		return time.Time{}, false
+	}
+	return slices.MinFunc(due, time.Time.Compare), true
+}

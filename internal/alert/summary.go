@@ -1,0 +1,125 @@
+package alert
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render/phrase"
+)
+
+// namedOutages keeps a summary short enough for a pager. The alert's message
+// lists every outage.
+const namedOutages = 5
+
+// summary says where the metric stands against level, and why.
+func (o Observation) summary(monitor string, rule Rule, level float64) string {
+	var text string
+	switch rule.Metric {
+	case Stale:
+		text = "its event feed has fallen silent, so new outages would go unseen. Check the telemetry collector and its link to NATS."
+	case Failed:
+		text = "its figures cannot be computed, so its other alerts are not being judged: " + o.Failure
+	default:
+		text = fmt.Sprintf("%s, %s%s", o.reading(rule.Metric), o.standing(rule, level), o.causes())
+		if o.Stale {
+			text += " The event feed is silent, so there may be outages that are not known."
+		}
+	}
+	return phrase.Safe(monitor + ": " + text)
+}
+
+func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Duration) string {
+	var text string
+	switch rule.Metric {
+	case Stale:
+		text = "its event feed is back"
+	case Failed:
+		text = "its figures are being computed again"
+	default:
+		text = o.reading(rule.Metric) + ", healthy again"
+	}
+	return phrase.Safe(fmt.Sprintf("%s: %s after %s.", monitor, text, phrase.Duration(max(lasted, 0))))
+}
+
+func withdrawnSummary(monitor string, rule Rule) string {
+	return phrase.Safe(fmt.Sprintf("%s: the rule %s was removed or now watches something else. The network may not have recovered.", monitor, rule.Name))
+}
+
+// reading is a clause such as "availability of 5 from Paris to Wien is 0.9".
+func (o Observation) reading(metric Metric) string {
+	p, _ := o.read(metric)
+	value := phrase.Interval(p, o.Figures.Method)
+	if metric == MaxFlow {
+		value = o.level(metric, p.Value)
+	} else if value[0] == '[' {
+		value = "within " + value + " (" + phrase.Certainty(o.Figures.Method) + ")"
+	}
+	subject := string(metric)
+	if n := o.Problem.Network; n != nil {
+		if metric != MaxFlow {
+			subject += " for demand " + phrase.Demand(o.Problem.Demand, n.Unit)
+		}
+		subject += " from " + n.Nodes[o.Problem.Source].ID + " to " + n.Nodes[o.Problem.Sink].ID
+	}
+	return subject + " is " + value
+}
+
+func (o Observation) standing(rule Rule, level float64) string {
+	p, _ := o.read(rule.Metric)
+	pastLow, pastHigh := rule.Direction.past(p.Low, level), rule.Direction.past(p.High, level)
+	switch {
+	case o.verdict(rule, rule.Threshold) == breached:
+		return string(rule.Direction) + " " + o.level(rule.Metric, rule.Threshold)
+	case pastLow && pastHigh:
+		return "not yet back to " + o.level(rule.Metric, level)
+	default:
+		return "and may be " + string(rule.Direction) + " " + o.level(rule.Metric, level)
+	}
+}
+
+func (o Observation) level(metric Metric, value float64) string {
+	switch n := o.Problem.Network; {
+	case metric != MaxFlow:
+		return strconv.FormatFloat(value, 'g', -1, 64)
+	case n != nil && value == float64(int64(value)):
+		return phrase.Capacity(int64(value), n.Unit)
+	default:
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+}
+
+// causes ends the sentence with the outages, and adds the best repair.
+func (o Observation) causes() string {
+	n := o.Problem.Network
+	if n == nil {
+		return "."
+	}
+	if len(o.Problem.Outages) == 0 {
+		return ", with no outage reported: check the topology, the demand and the threshold."
+	}
+	outages := make([]string, len(o.Problem.Outages))
+	for i, outage := range o.Problem.Outages {
+		outages[i] = describe(n, outage.Element) + " is down"
+		if outage.Limit > 0 {
+			outages[i] = describe(n, outage.Element) + " is degraded to " + phrase.Capacity(outage.Limit, n.Unit)
+		}
+	}
+	text := ", while " + phrase.List(outages, namedOutages) + "."
+	if o.Repair != nil {
+		text += fmt.Sprintf(" Repair %s first: that brings availability to %s.",
+			describe(n, o.Repair.Element), phrase.Interval(o.Repair.Availability, o.Figures.Method))
+	}
+	return text
+}
+
+// describe names an element, and an arc's ends too: ids alone rarely say where to look.
+func describe(n *network.Network, e network.Element) string {
+	text := e.Kind.String() + " " + n.ID(e)
+	if e.Kind == network.KindArc {
+		arc := n.Arcs[e.Index]
+		text += " (" + n.Nodes[arc.From].ID + " to " + n.Nodes[arc.To].ID + ")"
+	}
+	return text
+}

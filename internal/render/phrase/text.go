@@ -1,0 +1,77 @@
+// Package phrase puts figures and names into words for people: in commands,
+// alert summaries and logs alike. It never rounds a probability to certainty,
+// and never lets a name drive the terminal.
+package phrase
+
+import (
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Safe spells out the characters of text that a terminal or a log would act on
+// instead of showing: escapes, line ends and changes of writing direction.
+func Safe(text string) string {
+	var b strings.Builder
+	for len(text) > 0 {
+		r, size := utf8.DecodeRuneInString(text)
+		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) {
+			b.WriteRune(r)
+		} else {
+			quoted := strconv.QuoteToASCII(text[:size])
+			b.WriteString(quoted[1 : len(quoted)-1])
+		}
+		text = text[size:]
+	}
+	return b.String()
+}
+
+// List joins items as a sentence would, and only counts those past the limit.
+func List(items []string, limit int) string {
+	if len(items) > limit {
+		items = append(items[:limit:limit], strconv.Itoa(len(items)-limit)+" more")
+	}
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// Count returns a number with its noun, such as "1 cut" or "34,775 cuts".
+func Count[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Number(n) + " " + noun
+}
+
+// Number groups the digits of n in threes.
+func Number[N int | int64](n N) string {
+	digits, negative := strings.CutPrefix(strconv.FormatInt(int64(n), 10), "-")
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if negative {
+		return "-" + digits
+	}
+	return digits
+}
+
+// Duration writes d to the second, or more finely if it is shorter, without
+// the zero units that time.Duration prints.
+func Duration(d time.Duration) string {
+	if d.Abs() < time.Second {
+		return d.Round(time.Millisecond).String()
+	}
+	text := d.Round(time.Second).String()
+	if strings.HasSuffix(text, "m0s") {
+		text = strings.TrimSuffix(text, "0s")
+	}
+	if strings.HasSuffix(text, "h0m") {
+		text = strings.TrimSuffix(text, "0m")
+	}
+	return text
+}

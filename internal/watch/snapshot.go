@@ -1,0 +1,73 @@
+package watch
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// MaxFileSize is the most that is read of one file: some 50 times a topology
+// of 10,000 arcs.
+const MaxFileSize = 64 << 20
+
+// A Digest identifies a file's content. It is zero for a file that cannot be read.
+type Digest [sha256.Size]byte
+
+// A Snapshot records what was read from each of some files, by path.
+type Snapshot map[string]Digest
+
+// Read returns a file's content and records it, or records that the file could
+// not be read. Watching from the very bytes that were parsed leaves no gap in
+// which a change could be lost.
+func (s Snapshot) Read(path string) ([]byte, error) {
+	data, err := readRegular(path)
+	// Of two readings the first is kept: if they differ, the file has changed.
+	if _, seen := s[path]; !seen {
+		s[path] = digest(data, err)
+	}
+	return data, err
+}
+
+func digestFile(path string) Digest { return digest(readRegular(path)) }
+
+func digest(data []byte, err error) Digest {
+	if err != nil {
+		return Digest{}
+	}
+	return sha256.Sum256(data)
+}
+
+// readRegular refuses pipes and devices, which could block for ever and cannot
+// be read twice.
+func readRegular(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, readError(path, err)
+	}
+	if !info.Mode().IsRegular() {
+		return nil, readError(path, errors.New("it is not a regular file"))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, readError(path, err)
+	}
+	defer file.Close() //nolint:errcheck // It was only read.
+	data, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
+	if err != nil {
+		return nil, readError(path, err)
+	}
+	if len(data) > MaxFileSize {
+		return nil, readError(path, fmt.Errorf("it is over the limit of %d MiB", MaxFileSize>>20))
+	}
+	return data, nil
+}
+
+func readError(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", path, err)
+}

@@ -1,0 +1,162 @@
+// Package watch tells when files no longer hold what was read from them.
+//
+// Notifications are only hints: they miss writes through symlinks, NFS and
+// recreated directories, and they come before a write has ended. So a Watcher
+// takes any of them, or a tick of its poll, as a cue to compare content hashes.
+package watch
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"maps"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+)
+
+// Options tune a Watcher. The zero value gives the defaults.
+type Options struct {
+	// Debounce is how long changed content must hold still before it is
+	// reported, so that a file is not read half written. The default is 100 ms.
+	Debounce time.Duration
+	// Poll is the time between looks that no notification asked for. The default is 2 s.
+	Poll time.Duration
+	// Logger hears of notifications that cannot be had. The default discards.
+	Logger *slog.Logger
+}
+
+// A Watcher compares files with a Snapshot of what was last read from them.
+type Watcher struct {
+	options Options
+	changes chan struct{}
+	rescan  chan struct{}
+
+	mu    sync.Mutex
+	known Snapshot
+}
+
+// New returns a watcher of the snapshot's files. A file that has changed since
+// it was read is reported as soon as Run starts.
+func New(read Snapshot, options Options) *Watcher {
+	options.Debounce = cmp.Or(options.Debounce, 100*time.Millisecond)
+	options.Poll = cmp.Or(options.Poll, 2*time.Second)
+	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
+	w := &Watcher{options: options, changes: make(chan struct{}, 1), rescan: make(chan struct{}, 1)}
+	w.Set(read)
+	return w
+}
+
+// Changes receives when some file has changed. Each change is reported once,
+// and those that come before the receiver is ready merge into one.
+func (w *Watcher) Changes() <-chan struct{} { return w.changes }
+
+// Set replaces the files to watch and what they are known to hold. Call it
+// after every reload, failed ones too: the mend may be in a newly named file.
+func (w *Watcher) Set(read Snapshot) {
+	w.mu.Lock()
+	w.known = maps.Clone(read)
+	w.mu.Unlock()
+	signal(w.rescan)
+}
+
+// Run watches until the context ends. Where the system gives no notifications,
+// it only polls.
+func (w *Watcher) Run(ctx context.Context) {
+	notifier, err := fsnotify.NewWatcher()
+	if err != nil {
+		w.options.Logger.Warn("file notifications are unavailable; polling instead", "error", err)
+		w.loop(ctx, nil, nil, func(string) {})
+		return
+	}
+	defer notifier.Close() //nolint:errcheck // Nothing is left to do about it.
+	w.loop(ctx, notifier.Events, notifier.Errors, func(dir string) {
+		// Adding a directory again is cheap, and renews the watch if it was recreated.
+		if err := notifier.Add(dir); err != nil {
+			w.options.Logger.Debug("polling a directory that cannot be watched", "directory", dir, "error", err)
+		}
+	})
+}
+
+func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults <-chan error, subscribe func(dir string)) {
+	poll := time.NewTicker(w.options.Poll)
+	defer poll.Stop()
+	var (
+		due       <-chan time.Time // nil unless a look is scheduled
+		unsettled Snapshot         // the changes that the last look found
+	)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-events:
+		case err := <-faults:
+			// After an overflow any event may have been lost, which a look makes good.
+			w.options.Logger.Debug("rescanning files", "error", err)
+		case <-poll.C:
+		case <-w.rescan:
+		case <-due:
+			due = nil
+			if unsettled = w.look(unsettled, subscribe); len(unsettled) == 0 {
+				continue
+			}
+		}
+		// A scheduled look is never put off, or a busy neighbour could starve it.
+		if due == nil {
+			due = time.After(w.options.Debounce)
+		}
+	}
+}
+
+// look reports a change if the files differ from what is known in the same way
+// as at the last look. Otherwise it returns how they differ.
+func (w *Watcher) look(last Snapshot, subscribe func(dir string)) Snapshot {
+	w.mu.Lock()
+	known := maps.Clone(w.known)
+	w.mu.Unlock()
+
+	// Subscribing comes before reading, so that no write falls between the two.
+	for dir := range directories(known) {
+		subscribe(dir)
+	}
+	changed := Snapshot{}
+	for path, digest := range known {
+		if now := digestFile(path); now != digest {
+			changed[path] = now
+		}
+	}
+	if len(changed) == 0 || !maps.Equal(changed, last) {
+		return changed
+	}
+
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	// If Set was called meanwhile, it has asked for a look of its own.
+	if maps.Equal(known, w.known) {
+		maps.Copy(w.known, changed)
+		signal(w.changes)
+	}
+	return nil
+}
+
+// directories returns those that hold the files, or what the files link to. A
+// watch on a file itself would die at the first save by rename.
+func directories(files Snapshot) map[string]bool {
+	dirs := map[string]bool{}
+	for path := range files {
+		dirs[filepath.Dir(path)] = true
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			dirs[filepath.Dir(target)] = true
+		}
+	}
+	return dirs
+}
+
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
