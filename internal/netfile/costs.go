@@ -1,0 +1,115 @@
+package netfile
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+	"go.yaml.in/yaml/v3"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/sheet"
+	"reliabilityd/internal/textfile"
+	"reliabilityd/internal/units"
+	"reliabilityd/internal/yamldoc"
+)
+
+var costColumns = []sheet.Column{
+	{Names: []string{"arc", "arcid", "link", "linkid", "id"}, Required: true},
+	{Names: []string{"cost", "costs", "unitcost", "price"}, Required: true},
+}
+
+// A price is one entry of a costs file.
+type price struct {
+	line      int
+	arc, cost string
+}
+
+// ApplyCosts returns a copy of n with the costs in a CSV, YAML or JSON file.
+// Arcs that the file does not name keep their cost.
+func ApplyCosts(n *network.Network, name string, data []byte) (*network.Network, error) {
+	prices, notation, err := readPrices(name, data)
+	if err != nil {
+		return nil, err
+	}
+	if len(prices) == 0 {
+		return nil, textfile.Errorf(name, 0, "the file holds no costs: was it cut short?")
+	}
+	priced := *n
+	priced.Arcs = slices.Clone(n.Arcs)
+	problems := textfile.Problems{File: name}
+	index := NewIndex(n)
+	lines := make([]int, len(n.Arcs))
+	currency := ""
+	for _, p := range prices {
+		if problems.Full() {
+			break
+		}
+		arc, err := index.Find(network.KindArc, p.arc)
+		if err != nil {
+			problems.Addf(p.line, "%v", err)
+			continue
+		}
+		cost, err := notation.Cost(p.cost)
+		switch sign := units.Currency(p.cost); {
+		case err != nil:
+			problems.Addf(p.line, "arc %s: cost: %v", textfile.Quote(p.arc), err)
+		case lines[arc.Index] > 0:
+			problems.Addf(p.line, "arc %s already has a cost on line %d: remove one of the two", textfile.Quote(p.arc), lines[arc.Index])
+		case sign != "" && currency != "" && sign != currency:
+			problems.Addf(p.line, "arc %s: its cost is in %s, and others are in %s: use one currency", textfile.Quote(p.arc), sign, currency)
+		case sign != "":
+			currency = sign
+		}
+		lines[arc.Index] = p.line
+		priced.Arcs[arc.Index].Cost = decimal.NewNullDecimal(cost)
+	}
+	if err := problems.Err(); err != nil {
+		return nil, err
+	}
+	return &priced, nil
+}
+
+// readPrices goes by content, and by the file's name only to word its error.
+func readPrices(name string, data []byte) ([]price, units.Notation, error) {
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return nil, units.Notation{}, textfile.Errorf(name, 0, "%v", err)
+	}
+	extension := strings.ToLower(filepath.Ext(name))
+	root, documentErr := yamldoc.ParseText(name, text)
+	if documentErr == nil && root.Kind == yaml.MappingNode && extension != ".csv" {
+		return mapPrices(name, root)
+	}
+
+	table, err := sheet.Read(name, text, costColumns)
+	switch {
+	case err == nil:
+		prices := make([]price, len(table.Rows))
+		for i, row := range table.Rows {
+			prices[i] = price{row.Line, row.Cells[0], row.Cells[1]}
+		}
+		return prices, table.Notation(1), nil
+	case !errors.Is(err, sheet.ErrNoHeader):
+	case documentErr != nil && (extension != ".csv" || strings.TrimSpace(text) == ""):
+		err = documentErr
+	default:
+		err = textfile.Errorf(name, 0, `found no header that names the columns: start a table with the line "arc,cost", or write a YAML or JSON map such as {a1: 15} in a .yaml or .json file`)
+	}
+	return nil, units.Notation{}, err
+}
+
+func mapPrices(name string, root *yaml.Node) ([]price, units.Notation, error) {
+	var prices []price
+	var notation units.Notation
+	for arc, cost := range yamldoc.Pairs(root) {
+		if cost.Kind != yaml.ScalarNode {
+			return nil, notation, textfile.Errorf(name, arc.Line, "%s holds %s: costs are a flat map from arc id to number, such as {a1: 15}", textfile.Quote(arc.Value), yamldoc.Describe(cost))
+		}
+		notation.Learn(cost.Value)
+		prices = append(prices, price{arc.Line, arc.Value, cost.Value})
+	}
+	return prices, notation, nil
+}

@@ -1,0 +1,69 @@
+package netfile
+
+import (
+	"fmt"
+
+	"golang.org/x/text/unicode/norm"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/suggest"
+	"reliabilityd/internal/textfile"
+)
+
+// An Index finds the elements of one network by id. It is safe for concurrent use.
+type Index struct {
+	kinds [network.KindRisk + 1]names
+}
+
+// NewIndex indexes n.
+func NewIndex(n *network.Network) *Index {
+	index := new(Index)
+	for kind := network.KindArc; kind <= network.KindRisk; kind++ {
+		for i := range n.Count(kind) {
+			index.kinds[kind].add(n.ID(network.Element{Kind: kind, Index: i}))
+		}
+	}
+	return index
+}
+
+// Lookup returns the element with an id, if there is one.
+func (x *Index) Lookup(kind network.Kind, id string) (network.Element, bool) {
+	place, ok := x.kinds[kind].find(id)
+	return network.Element{Kind: kind, Index: place}, ok
+}
+
+// Find is Lookup with an error that suggests what was meant.
+func (x *Index) Find(kind network.Kind, id string) (network.Element, error) {
+	if element, ok := x.Lookup(kind, id); ok {
+		return element, nil
+	}
+	fix := "the topology has none by that id"
+	for other := network.KindArc; other <= network.KindRisk; other++ {
+		if _, ok := x.Lookup(other, id); ok {
+			fix = fmt.Sprintf("that id belongs to one of the %ss", other)
+		}
+	}
+	return network.Element{}, fmt.Errorf("unknown %s %s: %s", kind, textfile.Quote(id), suggest.Hint(id, x.kinds[kind].ids, fix))
+}
+
+// names numbers ids in order of arrival. Two spellings of one accented letter
+// look the same, so they are the same id.
+type names struct {
+	ids    []string
+	places map[string]int
+}
+
+func (n *names) find(id string) (int, bool) {
+	place, ok := n.places[norm.NFC.String(id)]
+	return place, ok
+}
+
+// add gives id the next number.
+func (n *names) add(id string) int {
+	if n.places == nil {
+		n.places = map[string]int{}
+	}
+	n.places[norm.NFC.String(id)] = len(n.ids)
+	n.ids = append(n.ids, id)
+	return len(n.ids) - 1
+}

@@ -1,0 +1,71 @@
+// Package suggest finds the name that someone probably meant to type.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/agnivade/levenshtein"
+)
+
+const (
+	// maxLength keeps a flood of long, unknown names cheap to refuse.
+	maxLength = 128
+	// maxEdits is the most slips that still look like a slip.
+	maxEdits = 3
+)
+
+// Closest returns the known name nearest to word, if one is near enough to be
+// what was meant. Case, padding and the leading zeros that spreadsheets drop
+// count for nothing. The first of equally near names wins.
+func Closest(word string, known []string) (string, bool) {
+	if len(word) > maxLength {
+		return "", false
+	}
+	word = fold(word)
+	length := utf8.RuneCountInString(word)
+	// Slips may spoil a third of the word, rounded up, but never all of it.
+	limit := min(maxEdits, (length+2)/3, max(length-1, 0))
+
+	best, found := "", false
+	for _, name := range known {
+		folded := fold(name)
+		if gap := utf8.RuneCountInString(folded) - length; gap > limit || -gap > limit {
+			continue
+		}
+		if edits := distance(word, folded); edits <= limit {
+			best, found, limit = name, true, edits-1
+		}
+	}
+	return best, found
+}
+
+// Hint returns `did you mean "name"?` for the closest known name, or else
+// fallback. It is meant for the end of an error message.
+func Hint(word string, known []string, fallback string) string {
+	if name, ok := Closest(word, known); ok {
+		return fmt.Sprintf("did you mean %q?", name)
+	}
+	return fallback
+}
+
+func fold(name string) string {
+	return strings.TrimLeft(strings.ToLower(strings.TrimSpace(name)), "0")
+}
+
+// distance counts edits, and two swapped neighbours as one: "form" for "from".
+func distance(a, b string) int {
+	edits := levenshtein.ComputeDistance(a, b)
+	if edits != 2 || len(a) != len(b) {
+		return edits
+	}
+	i := 0
+	for a[i] == b[i] {
+		i++
+	}
+	if a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:] {
+		return 1
+	}
+	return edits
+}

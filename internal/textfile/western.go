@@ -1,0 +1,59 @@
+package textfile
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+)
+
+// decodeWestern reads Windows-1252. Nothing in a file names its code page, so
+// text that would come out as nonsense is refused rather than misread.
+func decodeWestern(data []byte) ([]byte, error) {
+	decoder := charmap.Windows1252.NewDecoder()
+	var decoded []byte
+	number := 0
+	for line := range bytes.Lines(data) {
+		number++
+		// A file that two editors have saved is UTF-8 in some lines only.
+		if !utf8.Valid(line) {
+			var err error
+			if line, err = decoder.Bytes(line); err != nil || !looksWestern([]rune(string(line))) {
+				return nil, fmt.Errorf("line %d is in an unknown code page, neither Unicode nor Windows-1252: save the file as UTF-8", number)
+			}
+		}
+		decoded = append(decoded, line...)
+	}
+	return decoded, nil
+}
+
+// looksWestern looks for the marks of another code page: whole words of
+// accented letters (Cyrillic, Greek, Asian scripts), and symbols or capitals
+// inside words (Central European).
+func looksWestern(line []rune) bool {
+	const (
+		punctuation = "\u00a0–—‘’“”„«»…·•°´®©™€×"
+		longestRun  = 2 // as in "ção"
+	)
+	run := 0
+	for i, r := range line {
+		if r < utf8.RuneSelf || strings.ContainsRune(punctuation, r) {
+			run = 0
+			continue
+		}
+		before, after := line[max(i-1, 0)], line[min(i+1, len(line)-1)]
+		run++
+		switch {
+		case r == utf8.RuneError, unicode.IsControl(r), run > longestRun:
+			return false
+		case unicode.IsUpper(r) && unicode.IsLower(before):
+			return false
+		case !unicode.IsLetter(r) && (unicode.IsLetter(before) || unicode.IsLetter(after)):
+			return false
+		}
+	}
+	return true
+}
