@@ -100,10 +100,13 @@ func (r Rule) Validate() error {
 
 // past reports whether value is on the firing side of level.
 func (d Direction) past(value, level float64) bool {
+	// A figure of exactly 0.999 may be computed as 0.9989999999999999, and
+	// nobody should be woken for that.
+	const roundingError = 1e-14
 	if d == Above {
-		return value > level
+		return value > level*(1+roundingError)
 	}
-	return value < level
+	return value < level*(1-roundingError)
 }
 
 // continues reports whether r is an edit of old that an incident can outlive.

@@ -7,6 +7,7 @@ import (
 
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver"
 )
 
 // namedOutages keeps a summary short enough for a pager. The alert's message
@@ -22,7 +23,7 @@ func (o Observation) summary(monitor string, rule Rule, level float64) string {
 	case Failed:
 		text = "its figures cannot be computed, so its other alerts are not being judged: " + o.Failure
 	default:
-		text = fmt.Sprintf("%s, %s%s", o.reading(rule.Metric), o.standing(rule, level), o.causes())
+		text = fmt.Sprintf("%s, %s%s", o.reading(rule), o.standing(rule, level), o.causes())
 		if o.Stale {
 			text += " The event feed is silent, so there may be outages that are not known."
 		}
@@ -38,7 +39,7 @@ func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Dura
 	case Failed:
 		text = "its figures are being computed again"
 	default:
-		text = o.reading(rule.Metric) + ", healthy again"
+		text = o.reading(rule) + ", healthy again"
 	}
 	return phrase.Safe(fmt.Sprintf("%s: %s after %s.", monitor, text, phrase.Duration(max(lasted, 0))))
 }
@@ -48,13 +49,18 @@ func withdrawnSummary(monitor string, rule Rule) string {
 }
 
 // reading is a clause such as "availability of 5 from Paris to Wien is 0.9".
-func (o Observation) reading(metric Metric) string {
+func (o Observation) reading(rule Rule) string {
+	metric := rule.Metric
 	p, _ := o.read(metric)
 	value := phrase.Interval(p, o.Figures.Method)
-	if metric == MaxFlow {
+	switch {
+	case metric == MaxFlow:
 		value = o.level(metric, p.Value)
-	} else if value[0] == '[' {
+	case o.Figures.Method != solver.Exact:
 		value = "within " + value + " (" + phrase.Certainty(o.Figures.Method) + ")"
+	case value == phrase.Probability(rule.Threshold):
+		// "0.95, below 0.95" would read as a fault of ours.
+		value = strconv.FormatFloat(p.Value, 'g', 15, 64)
 	}
 	subject := string(metric)
 	if n := o.Problem.Network; n != nil {

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 )
@@ -50,17 +49,12 @@ func readRegular(path string) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return nil, readError(path, errors.New("it is not a regular file"))
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, readError(path, err)
-	}
-	defer file.Close() //nolint:errcheck // It was only read.
-	data, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
-	if err != nil {
-		return nil, readError(path, err)
-	}
-	if len(data) > MaxFileSize {
+	if info.Size() > MaxFileSize {
 		return nil, readError(path, fmt.Errorf("it is over the limit of %d MiB", MaxFileSize>>20))
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, readError(path, err)
 	}
 	return data, nil
 }

@@ -1,0 +1,130 @@
+package alert
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"reliabilityd/internal/solver/solvertest"
+)
+
+// A sample is an observation in eighths, so that the twin needs no rounding.
+type sample struct {
+	at        time.Duration
+	low, high int
+	stale     bool
+}
+
+// naive keeps no state: it finds each incident by searching the whole history.
+// It returns the transition at each sample, or "".
+func naive(rule Rule, history []sample) []Kind {
+	count := func(s sample, level float64) (past, all int) {
+		for eighths := s.low; eighths <= s.high; eighths++ {
+			value := float64(eighths) / 8
+			if rule.Direction == Above && value > level || rule.Direction == Below && value < level {
+				past++
+			}
+		}
+		return past, s.high - s.low + 1
+	}
+	bad := func(s sample) bool { past, all := count(s, rule.Threshold); return past == all }
+	good := func(s sample, level float64) bool { past, _ := count(s, level); return past == 0 && !s.stale }
+
+	kinds := make([]Kind, len(history))
+	for i, s := range history {
+		last := i - 1
+		for last >= 0 && kinds[last] == "" {
+			last--
+		}
+		if last >= 0 && kinds[last] != Resolved {
+			if good(s, rule.Clear) {
+				kinds[i] = Resolved
+			} else if rule.Repeat > 0 && s.at-history[last].at >= rule.Repeat {
+				kinds[i] = Repeated
+			}
+			continue
+		}
+		for j := i; j > last && bad(s) && !good(history[j], rule.Threshold); j-- {
+			if bad(history[j]) && s.at-history[j].at >= rule.For {
+				kinds[i] = Fired
+			}
+		}
+	}
+	return kinds
+}
+
+func drawRule(t *rapid.T) Rule {
+	threshold, margin := rapid.IntRange(3, 5).Draw(t, "threshold"), rapid.IntRange(0, 2).Draw(t, "margin")
+	rule := Rule{
+		Name:      "A",
+		Metric:    rapid.SampledFrom([]Metric{PI, R, Availability, Shortfall}).Draw(t, "metric"),
+		Direction: rapid.SampledFrom([]Direction{Above, Below}).Draw(t, "direction"),
+		For:       time.Duration(rapid.IntRange(0, 4).Draw(t, "for")) * time.Second,
+		Repeat:    time.Duration(rapid.IntRange(0, 4).Draw(t, "repeat")) * time.Second,
+	}
+	if rule.Direction == Above {
+		margin = -margin
+	}
+	rule.Threshold, rule.Clear = float64(threshold)/8, float64(threshold+margin)/8
+	return rule
+}
+
+func drawHistory(t *rapid.T) []sample {
+	history := make([]sample, rapid.IntRange(10, 30).Draw(t, "samples"))
+	var at time.Duration
+	for i := range history {
+		at += time.Duration(rapid.IntRange(0, 3).Draw(t, "wait")) * time.Second
+		low := rapid.IntRange(0, 8).Draw(t, "low")
+		history[i] = sample{at, low, min(8, low+rapid.IntRange(0, 3).Draw(t, "width")), rapid.IntRange(0, 5).Draw(t, "stale") == 3}
+	}
+	return history
+}
+
+func TestJudgeAgreesWithNaiveTwin(t *testing.T) {
+	solvertest.Seed()
+	rapid.Check(t, func(t *rapid.T) {
+		rule, history := drawRule(t), drawHistory(t)
+		var state State
+		var ids []string
+		got := make([]Kind, len(history))
+		for i, s := range history {
+			seen := Observation{Figures: figures(float64(s.low)/8, float64(s.high)/8), Stale: s.stale}
+			before := stored(t, state)
+			next, transitions := Judge("m", []Rule{rule}, state, seen, epoch.Add(s.at))
+			if !cmp.Equal(before, state) {
+				t.Fatal("Judge changed the state that it was given")
+			}
+			state = stored(t, next)
+			for _, transition := range transitions {
+				got[i] = transition.Kind
+				if transition.Kind == Fired && !slices.Contains(ids, transition.ID) {
+					ids = append(ids, transition.ID)
+				} else if transition.Kind == Fired || transition.ID != ids[len(ids)-1] {
+					t.Fatalf("%s under id %s, after the incidents %v", transition.Kind, transition.ID, ids)
+				}
+			}
+			checkNextLook(t, rule, state, seen, epoch.Add(s.at))
+		}
+		if diff := cmp.Diff(naive(rule, history), got); diff != "" {
+			t.Fatal(diff)
+		}
+	})
+}
+
+// checkNextLook holds that time alone brings news at NextLook, and no sooner.
+func checkNextLook(t *rapid.T, rule Rule, state State, seen Observation, now time.Time) {
+	news := func(at time.Time) bool {
+		_, transitions := Judge("m", []Rule{rule}, state, seen, at)
+		return len(transitions) > 0
+	}
+	due, ok := state.NextLook()
+	if !ok {
+		due = now.Add(time.Hour)
+	}
+	if !due.After(now) || news(due.Add(-time.Nanosecond)) || news(due) != ok {
+		t.Fatalf("NextLook gave %v, %v at %v", due, ok, now)
+	}
+}

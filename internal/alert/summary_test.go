@@ -1,0 +1,63 @@
+package alert
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/solvertest"
+)
+
+func TestSummaries(t *testing.T) {
+	bridge := func(low, high float64, outages ...network.Outage) Observation {
+		p := solvertest.Bridge(5)
+		p.Outages = outages
+		return Observation{Problem: p, Figures: figures(low, high)}
+	}
+	arc := func(index int, limit int64) network.Outage {
+		return network.Outage{Element: network.Element{Index: index}, Limit: limit}
+	}
+	repairable := bridge(0.5, 0.5, arc(0, 0))
+	repairable.Repair = &Repair{Availability: exactly(0.990025)}
+	speeds := bridge(0, 0, arc(0, 2))
+	speeds.Problem.Network.Unit, speeds.Figures.MaxFlow = 10e9, 5
+	sampled := bridge(0.8, 0.9, arc(0, 0))
+	sampled.Figures.Method = solver.Sampled
+	flow := []Rule{{Name: "Thin", Metric: MaxFlow, Direction: Below, Threshold: 6, Clear: 6}}
+
+	for _, c := range []struct {
+		rules []Rule
+		seen  Observation
+		want  string
+	}{
+		{atRisk(nil), bridge(0.81, 0.81, arc(4, 0), arc(0, 2)),
+			"m: availability for demand 5 from s to t is 0.81, below 0.95, while arc a5 (v to u) is down and arc a1 (s to u) is degraded to 2."},
+		{atRisk(nil), bridge(0.94999999, 0.94999999), "is 0.94999999, below 0.95, with no outage reported: check the topology"},
+		{atRisk(nil), sampled, "is within [0.8, 0.9] (99% confidence interval), below 0.95"},
+		{atRisk(nil), repairable, "is down. Repair arc a1 (s to u) first: that brings availability to 0.990025."},
+		{atRisk(nil), bridge(0, 0, arc(0, 0), arc(1, 0), arc(2, 0), arc(3, 0), arc(4, 0), arc(5, 0)), "arc a5 (v to u) is down and 1 more."},
+		{flow, speeds, "max_flow from s to t is 50G, below 60G, while arc a1 (s to u) is degraded to 20G."},
+		{[]Rule{FeedStale()}, Observation{Stale: true}, "its event feed has fallen silent"},
+		{[]Rule{MonitorFailed()}, Observation{Failure: "bad\n\x1b[2J"}, `not being judged: bad\n\x1b[2J`},
+	} {
+		_, transitions := Judge("m", c.rules, State{}, c.seen, epoch)
+		if len(transitions) != 1 || !strings.Contains(transitions[0].Summary, c.want) {
+			t.Errorf("got %+v, want a summary with %q", transitions, c.want)
+		}
+	}
+}
+
+func TestSummaryFollowsTheIncident(t *testing.T) {
+	rules := atRisk(func(r *Rule) { r.Clear = 0.97 })
+	state, _ := Judge("m", rules, State{}, Observation{Figures: figures(0.9, 0.9)}, epoch)
+	state, _ = Judge("m", rules, state, Observation{Figures: figures(0.96, 0.96)}, epoch)
+	if got, want := state.Alerts[0].Summary, "m: availability is 0.96, not yet back to 0.97."; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	_, transitions := Judge("m", rules, state, Observation{Figures: figures(0.99, 0.99)}, epoch.Add(5*time.Minute))
+	if got, want := transitions[0].Summary, "m: availability is 0.99, healthy again after 5m."; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -1,0 +1,236 @@
+package alert
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"reliabilityd/internal/solver"
+)
+
+var epoch = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+func atRisk(edit func(*Rule)) []Rule {
+	rule := Rule{Name: "AtRisk", Metric: Availability, Direction: Below, Threshold: 0.95, Clear: 0.95, Severity: "page"}
+	if edit != nil {
+		edit(&rule)
+	}
+	return []Rule{rule}
+}
+
+// TestTranscripts plays lines of the form
+//
+//	TIME RULES OBSERVATION => TRANSITIONS; ALERTS; next TIME
+//
+// where an observation is a figure or an interval, with the words stale, failed
+// or none. Incidents are numbered as their ids first appear, and "?" marks an
+// undecided alert. The state goes through JSON at every step, as in a restart.
+func TestTranscripts(t *testing.T) {
+	rules := map[string][]Rule{
+		"plain":   atRisk(nil),
+		"for":     atRisk(func(r *Rule) { r.For = time.Minute }),
+		"clear":   atRisk(func(r *Rule) { r.Clear = 0.97 }),
+		"repeat":  atRisk(func(r *Rule) { r.Repeat = time.Hour }),
+		"lax":     atRisk(func(r *Rule) { r.Threshold, r.Clear = 0.5, 0.5 }),
+		"ticket":  atRisk(func(r *Rule) { r.Severity = "ticket" }),
+		"labels":  atRisk(func(r *Rule) { r.Labels = map[string]string{"Team": "core"} }),
+		"above":   atRisk(func(r *Rule) { r.Metric, r.Direction, r.Threshold, r.Clear = PI, Above, 0.2, 0.1 }),
+		"own":     append(atRisk(nil), FeedStale(), MonitorFailed()),
+		"removed": nil,
+	}
+	for name, transcript := range map[string]string{
+		"fires once and resolves": `
+			0s plain 0.99 =>
+			1s plain 0.95 =>
+			2s plain 0.9  => fired #1; AtRisk firing
+			3s plain 0.8  => AtRisk firing
+			4s plain 0.95 => resolved #1
+			4s plain 0.9  => fired #2; AtRisk firing
+			4s plain 0.99 => resolved #2
+			4s plain 0.9  => fired #3; AtRisk firing`,
+		"rounding error wakes nobody": `
+			0s plain 0.9499999999999999 =>
+			1s plain 0.949999999999     => fired #1; AtRisk firing`,
+		"for starts again after a recovery": `
+			0s   for 0.9  => AtRisk pending; next 1m0s
+			59s  for 0.99 =>
+			60s  for 0.9  => AtRisk pending; next 2m0s
+			119s for 0.8  => AtRisk pending; next 2m0s
+			120s for 0.8  => fired #1; AtRisk firing`,
+		"clear holds a firing alert only": `
+			0s clear 0.96 =>
+			1s clear 0.94 => fired #1; AtRisk firing
+			2s clear 0.96 => AtRisk firing
+			3s clear 0.97 => resolved #1`,
+		"above": `
+			0s above 0.2  =>
+			1s above 0.3  => fired #1; AtRisk firing
+			2s above 0.15 => AtRisk firing
+			3s above 0.1  => resolved #1`,
+		"reminders keep the id and do not pile up": `
+			0s  repeat 0.9  => fired #1; AtRisk firing; next 1h0m0s
+			59m repeat 0.9  => AtRisk firing; next 1h0m0s
+			1h  repeat 0.9  => repeated #1; AtRisk firing; next 2h0m0s
+			9h  repeat none => repeated #1; AtRisk firing?; next 10h0m0s
+			10h repeat 0.99 => resolved #1`,
+		"a straddling interval keeps the state": `
+			0s clear 0.94..0.96 => AtRisk inactive?
+			1s clear 0.93..0.94 => fired #1; AtRisk firing
+			2s clear 0.94..0.96 => AtRisk firing
+			3s clear 0.96..0.98 => AtRisk firing?
+			4s clear 0.97..0.98 => resolved #1`,
+		"an undecided alert does not fire when for runs out": `
+			0s for 0.9       => AtRisk pending; next 1m0s
+			1m for 0.9..0.99 => AtRisk pending?
+			2m for 0.9       => fired #1; AtRisk firing`,
+		"stale figures fire but never resolve": `
+			0s own 0.9 stale  => fired #1, fired #2; AtRisk firing, FeedStale firing
+			1s own 0.99 stale => AtRisk firing?, FeedStale firing
+			2s own 0.99       => resolved #1, resolved #2`,
+		"a failure holds the other alerts, also over a restart": `
+			0s own none        =>
+			1s own 0.9         => fired #1; AtRisk firing
+			2s own 0.99 failed => fired #2; AtRisk firing?, MonitorFailed firing
+			3s own none        => AtRisk firing?, MonitorFailed firing?
+			4s own 0.99        => resolved #1, resolved #2`,
+		"figures that are not numbers decide nothing": `
+			0s plain 0.9 => fired #1; AtRisk firing
+			1s plain NaN => AtRisk firing?`,
+		"edits keep the incident": `
+			0s plain  0.9 => fired #1; AtRisk firing
+			1s for    0.9 => AtRisk firing
+			2s ticket 0.9 => repeated #1; AtRisk firing
+			3s ticket 0.9 => AtRisk firing
+			4s plain  0.9 => repeated #1; AtRisk firing
+			5s labels 0.9 => repeated #1; AtRisk firing
+			6s lax    0.9 => resolved #1`,
+		"another metric is another incident": `
+			0s plain 0.9 => fired #1; AtRisk firing
+			1s above 0.9 => resolved #1, fired #2; AtRisk firing`,
+		"a removed rule resolves if it fired": `
+			0s for     0.9  => AtRisk pending; next 1m0s
+			1s removed 0.9  =>
+			2s plain   0.9  => fired #1; AtRisk firing
+			3s removed none => resolved #1`,
+		"a clock set back delays nothing for long": `
+			9h for 0.9 => AtRisk pending; next 9h1m0s
+			0s for 0.9 => AtRisk pending; next 1m0s
+			1m for 0.9 => fired #1; AtRisk firing`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			var state State
+			incidents := map[string]int{}
+			for line := range strings.Lines(strings.TrimSpace(transcript)) {
+				input, want, _ := strings.Cut(line, "=>")
+				words := strings.Fields(input)
+				elapsed, err := time.ParseDuration(words[0])
+				if err != nil {
+					t.Fatal(err)
+				}
+				var transitions []Transition
+				state, transitions = Judge("m", rules[words[1]], stored(t, state), observe(t, words[2:]), epoch.Add(elapsed))
+				if got := narrate(state, transitions, incidents); got != strings.TrimSpace(want) {
+					t.Fatalf("%s\ngot: %s", strings.TrimSpace(line), got)
+				}
+			}
+		})
+	}
+}
+
+func observe(t *testing.T, words []string) (seen Observation) {
+	number := func(text string) float64 {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+	for _, word := range words {
+		switch low, high, bounded := strings.Cut(word, ".."); {
+		case word == "none":
+		case word == "stale":
+			seen.Stale = true
+		case word == "failed":
+			seen.Failure = "out of time"
+		case bounded:
+			seen.Figures = figures(number(low), number(high))
+		default:
+			seen.Figures = figures(number(word), number(word))
+		}
+	}
+	return seen
+}
+
+func figures(low, high float64) *solver.Figures {
+	p := solver.Probability{Value: (low + high) / 2, Low: low, High: high}
+	f := &solver.Figures{Method: solver.Exact, PI: p, R: p, Availability: p, Shortfall: p}
+	if low != high {
+		f.Method = solver.Bounded
+	}
+	return f
+}
+
+func stored(t interface{ Fatal(...any) }, state State) (restored State) {
+	data, err := json.Marshal(state)
+	if err == nil {
+		err = json.Unmarshal(data, &restored)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return restored
+}
+
+func narrate(state State, transitions []Transition, incidents map[string]int) string {
+	var news, alerts, parts []string
+	for _, transition := range transitions {
+		if incidents[transition.ID] == 0 {
+			incidents[transition.ID] = len(incidents) + 1
+		}
+		news = append(news, fmt.Sprintf("%s #%d", transition.Kind, incidents[transition.ID]))
+	}
+	for _, a := range state.Alerts {
+		text := a.Rule.Name + " " + string(a.Phase)
+		if a.Undecided {
+			text += "?"
+		}
+		alerts = append(alerts, text)
+	}
+	for _, list := range [][]string{news, alerts} {
+		if len(list) > 0 {
+			parts = append(parts, strings.Join(list, ", "))
+		}
+	}
+	if next, ok := state.NextLook(); ok {
+		parts = append(parts, "next "+next.Sub(epoch).String())
+	}
+	return strings.Join(parts, "; ")
+}
+
+// States outlive releases, so these names must keep their meaning.
+func TestStoredStateOpens(t *testing.T) {
+	const text = `{"alerts": [{"rule": {"name": "AtRisk", "metric": "availability", "direction": "below",
+		"threshold": 0.95, "clear": 0.97, "for": 60000000000, "repeat": 3600000000000, "severity": "page", "labels": {"a.B": "c"}},
+		"phase": "firing", "undecided": true, "id": "abc", "since": "2026-01-01T00:00:00Z", "notified": "2026-01-01T00:01:00Z",
+		"notices": 1, "value": 0.96, "low": 0.9, "high": 0.98, "summary": "s"}], "incidents": 7}`
+	want := State{Incidents: 7, Alerts: []Alert{{
+		Rule: Rule{
+			Name: "AtRisk", Metric: Availability, Direction: Below, Threshold: 0.95, Clear: 0.97,
+			For: time.Minute, Repeat: time.Hour, Severity: "page", Labels: map[string]string{"a.B": "c"},
+		},
+		Phase: Firing, Undecided: true, ID: "abc", Since: epoch, Notified: epoch.Add(time.Minute),
+		Notices: 1, Value: 0.96, Low: 0.9, High: 0.98, Summary: "s",
+	}}}
+	var got State
+	if err := json.Unmarshal([]byte(text), &got); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}
