@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-)
 
-// MaxFileSize is the most that is read of one file: some 50 times a topology
-// of 10,000 arcs.
-const MaxFileSize = 64 << 20
+	"reliabilityd/internal/textfile"
+)
 
 // A Digest identifies a file's content. It is zero for a file that cannot be read.
 type Digest [sha256.Size]byte
@@ -49,8 +47,8 @@ func readRegular(path string) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return nil, readError(path, errors.New("it is not a regular file"))
 	}
-	if info.Size() > MaxFileSize {
-		return nil, readError(path, fmt.Errorf("it is over the limit of %d MiB", MaxFileSize>>20))
+	if info.Size() > textfile.MaxSize {
+		return nil, readError(path, fmt.Errorf("it is over the limit of %d MiB", textfile.MaxSize>>20))
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 	"go.uber.org/goleak"
+
+	"reliabilityd/internal/textfile"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -211,7 +213,7 @@ func TestSetChangesTheFilesAndLosesNoChange(t *testing.T) {
 func TestReadRefusals(t *testing.T) {
 	dir := t.TempDir()
 	huge := filepath.Join(dir, "huge")
-	must(t, write(huge, ""), os.Truncate(huge, MaxFileSize+1))
+	must(t, write(huge, ""), os.Truncate(huge, textfile.MaxSize+1))
 	s := Snapshot{}
 	if _, err := s.Read(filepath.Join(dir, "missing")); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("missing file: %v", err)

@@ -1,0 +1,108 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/shopspring/decimal"
+	"go.yaml.in/yaml/v3"
+
+	"reliabilityd/internal/alert"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/textfile"
+	"reliabilityd/internal/units"
+	"reliabilityd/internal/yamldoc"
+)
+
+const (
+	defaultSeverity = "warning"
+	maxLabels       = 32
+	// maxLabelValue has room for the address of a runbook.
+	maxLabelValue = 1024
+)
+
+var alertKeys = []string{"name", "metric", "below", "above", "clear", "for", "repeat", "severity", "labels"}
+
+// rules reads a monitor's alerts. The topology is nil if it could not be read.
+func rules(monitor section, topology *network.Network) (rules []alert.Rule) {
+	monitor.items("alerts", MaxAlerts, parseAlertName, alertKeys, func(s section, name string) {
+		before := s.Problems.Count()
+		rule := alert.Rule{Name: name, Direction: alert.Below, Severity: defaultSeverity, Labels: labels(s)}
+		field(s, "for", &rule.For, ParseDuration)
+		field(s, "repeat", &rule.Repeat, parseRepeat)
+		field(s, "severity", &rule.Severity, parseText)
+		if s.given("above") {
+			rule.Direction = alert.Above
+		}
+		if s.given("above") == s.given("below") {
+			s.Failf("", `give the threshold as either "below" or "above"`)
+		}
+		s.require("metric", "availability")
+		if !field(s, "metric", &rule.Metric, oneOf(alert.Metrics()...)) || rule.Metric == alert.MaxFlow && topology == nil {
+			return
+		}
+		parse := func(text string) (float64, error) {
+			level, err := parseThreshold(text, rule.Metric, topology)
+			return level.InexactFloat64(), err
+		}
+		field(s, string(rule.Direction), &rule.Threshold, parse)
+		rule.Clear = rule.Threshold
+		field(s, "clear", &rule.Clear, parse)
+		if err := rule.Validate(); err != nil && s.Problems.Count() == before {
+			s.Failf("clear", "%v", err)
+		}
+		rules = append(rules, rule)
+	})
+	return rules
+}
+
+func parseAlertName(text string) (string, error) {
+	if text == alert.FeedStaleName || text == alert.MonitorFailedName {
+		return "", fmt.Errorf("%q is one of the daemon's own alerts: choose another", text)
+	}
+	return parseText(text)
+}
+
+func parseRepeat(text string) (time.Duration, error) {
+	if d, err := ParseDuration(text); err != nil || d == 0 {
+		return 0, err
+	}
+	return durationFrom(time.Second)(text)
+}
+
+// parseThreshold reads a probability or, for the maximum flow, a capacity.
+func parseThreshold(text string, metric alert.Metric, topology *network.Network) (decimal.Decimal, error) {
+	if metric != alert.MaxFlow {
+		return units.ParseProbability(text)
+	}
+	speed, err := units.ParseSpeed(text)
+	switch {
+	case err != nil || !speed.IsRate:
+		return speed.Value, err
+	case topology.Unit == 0:
+		return speed.Value, errors.New(`this is a rate, but the topology has no unit: add one such as "unit: 1G", or write a bare number`)
+	}
+	return speed.Value.Div(decimal.NewFromInt(topology.Unit)), nil
+}
+
+func labels(s section) map[string]string {
+	node := s.Get("labels")
+	if yamldoc.IsNull(node) {
+		return nil
+	}
+	if node.Kind != yaml.MappingNode || len(node.Content) > 2*maxLabels {
+		s.Failf("labels", `"labels" takes a map of up to %d names and values, as in {team: core}`, maxLabels)
+		return nil
+	}
+	labels := map[string]string{}
+	for key, value := range yamldoc.Pairs(node) {
+		if _, err := parseText(key.Value); err != nil {
+			s.FailAt(key.Line, "labels: %v", err)
+		} else if value.Kind != yaml.ScalarNode || yamldoc.IsNull(value) || len(value.Value) > maxLabelValue || textfile.Printable(value.Value) != value.Value {
+			s.FailAt(key.Line, "labels: %q takes one line of up to %d bytes, after a colon and a space", key.Value, maxLabelValue)
+		}
+		labels[key.Value] = value.Value
+	}
+	return labels
+}

@@ -1,0 +1,138 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+
+	"go.yaml.in/yaml/v3"
+
+	"reliabilityd/internal/textfile"
+	"reliabilityd/internal/watch"
+	"reliabilityd/internal/yamldoc"
+)
+
+// A Loader reads one configuration again and again, and parses anew only the
+// topologies and costs that have changed. It is not safe for concurrent use.
+type Loader struct {
+	path        string
+	environment bool
+	// parsed holds the networks of the last good load, by name.
+	parsed map[string]parsedNetwork
+}
+
+// NewLoader returns a loader of the file at path.
+func NewLoader(path string) *Loader { return &Loader{path: path, environment: true} }
+
+// WithoutEnvironment makes the loader ignore the RELIABILITYD_ variables, and returns it.
+func (l *Loader) WithoutEnvironment() *Loader {
+	l.environment = false
+	return l
+}
+
+// Load reads the configuration at path, once.
+func Load(path string) (*Config, error) {
+	config, _, err := NewLoader(path).Load()
+	return config, err
+}
+
+// Load reads the configuration and every file that it names. The error has a
+// line for each problem. The snapshot holds the files to watch, and is returned
+// after a failure too.
+func (l *Loader) Load() (*Config, watch.Snapshot, error) {
+	r := &reading{files: watch.Snapshot{}, previous: l.parsed, parsed: map[string]parsedNetwork{}}
+	root, err := r.open(l.path, l.environment)
+	if err != nil {
+		return nil, r.files, err
+	}
+	config := &Config{Path: r.path}
+	if root.Check("state_dir", "log", "nats", "http", "networks", "monitors") {
+		config.Settings = r.settings(root)
+		config.Networks = r.networks(root, config.NATS.Prefix)
+		config.Monitors = monitors(root, config.Networks)
+	}
+	if err := errors.Join(append(r.fileErrors, root.Problems.Err())...); err != nil {
+		return nil, r.files, err
+	}
+	l.parsed = r.parsed
+	return config, r.files, nil
+}
+
+// LoadNATS reads only how to reach a daemon, so that one can be asked for its
+// status while its other files are broken. The path may be empty, for the
+// defaults and the environment alone. A url or prefix that is not empty
+// overrides them all.
+func LoadNATS(path, url, prefix string) (NATS, error) {
+	r := &reading{files: watch.Snapshot{}}
+	root, err := r.open(path, true)
+	if err != nil {
+		return NATS{}, err
+	}
+	for key, value := range map[string]string{"url": url, "prefix": prefix} {
+		if value != "" {
+			root.layers.Set("nats."+key, value)
+			root.layers.flags["nats."+key] = "--" + key
+		}
+	}
+	nats := r.nats(root)
+	return nats, root.Problems.Err()
+}
+
+// A reading is one load under way.
+type reading struct {
+	path, dir string
+	files     watch.Snapshot
+	// fileErrors are the problems inside topologies and costs.
+	fileErrors       []error
+	previous, parsed map[string]parsedNetwork
+}
+
+// unknownAnchor is how the YAML library would repeat a password that starts with "*".
+var unknownAnchor = regexp.MustCompile(`anchor '.*' referenced`)
+
+func (r *reading) open(path string, environment bool) (root section, err error) {
+	root.Object = yamldoc.Object{Node: &yaml.Node{Kind: yaml.MappingNode}, Problems: &textfile.Problems{File: "settings"}}
+	if path != "" {
+		if r.path, err = filepath.Abs(path); err != nil {
+			return root, fmt.Errorf("cannot find %s: %w", path, err)
+		}
+		r.dir, root.Problems.File = filepath.Dir(r.path), path
+		data, err := r.files.Read(r.path)
+		if err != nil {
+			return root, err
+		}
+		if root.Node, err = yamldoc.Parse(path, data); err != nil {
+			return root, errors.New(unknownAnchor.ReplaceAllString(err.Error(), "anchor after a *"))
+		}
+	}
+	root.layers, err = newLayers(root.Node, environment)
+	return root, err
+}
+
+// resolve starts a relative path at the configuration's folder.
+func (r *reading) resolve(path string) (string, error) {
+	switch {
+	case path == "":
+		return "", errors.New("the path is empty: give one, or remove the key")
+	case textfile.Printable(path) != path:
+		return "", fmt.Errorf("the path %s holds a control character: remove it", textfile.Quote(path))
+	case filepath.IsAbs(path):
+		return filepath.Clean(path), nil
+	}
+	return filepath.Abs(filepath.Join(r.dir, path))
+}
+
+// A file is one that the configuration names.
+type file struct {
+	path string
+	data []byte
+}
+
+func (r *reading) read(path string) (f file, err error) {
+	if f.path, err = r.resolve(path); err != nil {
+		return f, err
+	}
+	f.data, err = r.files.Read(f.path)
+	return f, err
+}

@@ -1,0 +1,84 @@
+package config
+
+import (
+	"crypto/sha256"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"reliabilityd/internal/netfile"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/watch"
+	"reliabilityd/internal/yamldoc"
+)
+
+var networkKeys = []string{"name", "topology", "costs", "stale_after", "telemetry"}
+
+// networks returns every network that is listed. One whose files are wrong has
+// no Topology.
+func (r *reading) networks(root section, prefix string) (networks []Network) {
+	root.items("networks", MaxNetworks, ParseName, networkKeys, func(s section, name string) {
+		n := Network{Name: name, Telemetry: telemetrySubjects(s, prefix)}
+		field(s, "stale_after", &n.StaleAfter, ParseDuration)
+
+		var topology, costs file
+		s.require("topology", "core.yaml")
+		hasTopology, hasCosts := field(s, "topology", &topology, r.read), field(s, "costs", &costs, r.read)
+		if hasTopology && hasCosts == s.given("costs") {
+			n.TopologyPath, n.CostsPath = topology.path, costs.path
+			var err error
+			if n.Topology, err = r.parse(name, topology, costs); err != nil {
+				r.fileErrors = append(r.fileErrors, err)
+			}
+		}
+		networks = append(networks, n)
+	})
+	return networks
+}
+
+// A parsedNetwork is a network with the digests of the files that it came from.
+type parsedNetwork struct {
+	topology, costs watch.Digest
+	bare, priced    *network.Network
+}
+
+func (r *reading) parse(name string, topology, costs file) (_ *network.Network, err error) {
+	next := parsedNetwork{topology: sha256.Sum256(topology.data)}
+	if costs.path != "" {
+		next.costs = sha256.Sum256(costs.data)
+	}
+	last := r.previous[name]
+	if next.bare = last.bare; next.topology != last.topology {
+		if next.bare, err = netfile.ParseTopology(topology.path, topology.data); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case costs.path == "":
+		next.priced = next.bare
+	case next.bare == last.bare && next.costs == last.costs:
+		next.priced = last.priced
+	default:
+		if next.priced, err = netfile.ApplyCosts(next.bare, costs.path, costs.data); err != nil {
+			return nil, err
+		}
+	}
+	r.parsed[name] = next
+	return next.priced, nil
+}
+
+// telemetrySubjects reads one subject, or a list of them.
+func telemetrySubjects(s section, prefix string) (subjects []string) {
+	nodes := []*yaml.Node{s.Get("telemetry")}
+	if yamldoc.IsNull(nodes[0]) || nodes[0].Kind != yaml.ScalarNode {
+		nodes = s.List("telemetry")
+	}
+	for _, node := range nodes {
+		if subject, err := parseTelemetrySubject(node.Value, prefix); err != nil {
+			s.FailAt(node.Line, "telemetry: %v", err)
+		} else if !slices.Contains(subjects, subject) {
+			subjects = append(subjects, subject)
+		}
+	}
+	return subjects
+}
