@@ -1,0 +1,179 @@
+package boundary
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"pgregory.net/rapid"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/solvertest"
+)
+
+// inside draws a problem whose demand is mostly below v, where the work is.
+func inside(t *rapid.T, shape solvertest.Shape) network.Problem {
+	p := shape.Problem(t)
+	if v := solvertest.MaxFlow(p, p.Network.AppendLimits(nil, nil)); v > 0 && rapid.IntRange(0, 3).Draw(t, "any demand") < 3 {
+		p.Demand = network.Fixed(v - rapid.Int64Range(1, v).Draw(t, "below v"))
+	}
+	return p
+}
+
+func TestPointsAndFiguresFollowTheirDefinitions(t *testing.T) {
+	for name, shape := range map[string]solvertest.Shape{
+		"small":  solvertest.Small,
+		"meshed": {MaxNodes: 5, MaxArcs: 8, MaxCapacity: 2},
+		"deep":   {MaxNodes: 3, MaxArcs: 4, MaxCapacity: 7},
+	} {
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+			p := inside(t, shape)
+			for range rapid.IntRange(0, 2).Draw(t, "events") {
+				p.Outages = solvertest.Event(t, p.Network, p.Outages)
+			}
+			truth, d := newTruth(p), p.Demand.Max()
+			points, _ := streamed(t, p)
+			if diff := cmp.Diff(truth.points(d), points); diff != "" {
+				t.Fatalf("points (-want +got):\n%s", diff)
+			}
+			got, r, pi := fromScratch(t, p), truth.r(d), truth.r(d-1)-truth.r(d)
+			if got.Count != len(points) || math.Abs(*got.R-r) > 1e-12 || math.Abs(*got.PI-pi) > 1e-12 {
+				t.Fatalf("count, r and pi are %d, %v, %v; want %d, %v, %v", got.Count, *got.R, *got.PI, len(points), r, pi)
+			}
+		}))
+	}
+}
+
+// Brute force cannot reach networks with many rivals, but max-flow can.
+func TestPointsAreThoseThatMaxFlowAccepts(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := inside(t, solvertest.Shape{MaxNodes: 8, MaxArcs: 15, MaxCapacity: 3})
+		p.Outages = solvertest.Event(t, p.Network, nil)
+		var want [][]int64
+		testEveryCandidate(t, p, func(x []int64) { want = append(want, slices.Clone(x)) })
+		slices.SortFunc(want, slices.Compare)
+		if got, _ := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	})
+}
+
+// change draws anything that can happen to a monitor.
+func change(t *rapid.T, shape solvertest.Shape, p network.Problem) network.Problem {
+	arc := rapid.IntRange(0, len(p.Network.Arcs)-1).Draw(t, "arc")
+	kinds := []string{"event", "cost", "event", "budget", "event", "cost", "demand", "repair all", "states", "rewire", "add", "reverse"}
+	switch rapid.SampledFrom(kinds).Draw(t, "change") {
+	case "event":
+		p.Outages = solvertest.Event(t, p.Network, p.Outages)
+	case "repair all":
+		p.Outages = nil
+	case "budget":
+		p.Budget = solvertest.Budget(t, p.Network)
+	case "demand":
+		p.Demand = network.Fixed(max(0, p.Demand.Max()+rapid.Int64Range(-2, 1).Draw(t, "rise")))
+	case "reverse":
+		p.Source, p.Sink = p.Sink, p.Source
+	case "cost":
+		p = reloaded(p)
+		p.Network.Arcs[arc].Cost = solvertest.Cost(t)
+	case "states":
+		p = reloaded(p)
+		p.Network.Arcs[arc].Capacity = shape.Arc(t, "", 2).Capacity
+	case "rewire":
+		p = reloaded(p)
+		p.Network.Arcs[arc] = shape.Arc(t, "", len(p.Network.Nodes))
+	case "add":
+		p = reloaded(p)
+		p.Network.Arcs = append(p.Network.Arcs, shape.Arc(t, "", len(p.Network.Nodes)))
+	}
+	return p
+}
+
+// A fuse is a context that ends once it has been asked a number of times.
+type fuse struct {
+	context.Context
+	left int
+	err  error
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return f.err
+	}
+	return nil
+}
+
+func sameAnswer(t failer, got, want Summary) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(Summary{}, "Work"), cmpopts.EquateApprox(0, 1e-12)); diff != "" {
+		t.Fatalf("summary (-want +got):\n%s", diff)
+	}
+}
+
+func TestIncrementalEqualsFromScratch(t *testing.T) {
+	for name, shape := range map[string]solvertest.Shape{
+		"independent": {MaxNodes: 6, MaxArcs: 12, MaxCapacity: 3},
+		"groups":      {MaxNodes: 5, MaxArcs: 9, MaxCapacity: 4, Groups: true},
+	} {
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+			p, tracker := inside(t, shape), NewTracker(DefaultLimit, nil)
+			for range 16 {
+				if rapid.IntRange(0, 3).Draw(t, "interrupt") == 3 {
+					interrupt(t, tracker, p)
+				} else {
+					sameAnswer(t, update(t, tracker, p), fromScratch(t, p))
+				}
+				p = change(t, shape, p)
+			}
+		}))
+	}
+}
+
+// interrupt ends an Update part of the way. What it gives must be right or absent.
+func interrupt(t *rapid.T, tracker *Tracker, p network.Problem) {
+	cause := rapid.SampledFrom([]error{context.Canceled, context.DeadlineExceeded}).Draw(t, "cause")
+	got, err := tracker.Update(&fuse{t.Context(), rapid.IntRange(0, 40).Draw(t, "fuse"), cause}, p)
+	want := fromScratch(t, p)
+	switch {
+	case err != nil:
+		if !errors.Is(err, context.Canceled) {
+			t.Fatalf("Update: %v", err)
+		}
+		return
+	case got.Status == OverLimit:
+		want = Summary{Status: OverLimit, Reason: "the time limit passed"}
+	case got.R == nil && want.R != nil:
+		want.R, want.PI, want.Reason = nil, nil, "the time limit passed"
+	}
+	sameAnswer(t, got, want)
+}
+
+// Tight limits bring in pruning, precedents, witnesses and dropped levels.
+func TestLimitsChangeNoAnswer(t *testing.T) {
+	shape := solvertest.Shape{MaxNodes: 5, MaxArcs: 11, MaxCapacity: 4}
+	rapid.Check(t, func(t *rapid.T) {
+		p, cache := inside(t, shape), NewCache()
+		cache.trackerRoom = rapid.SampledFrom([]int{trackerBytes, trackerBytes, 3000, 500}).Draw(t, "memory")
+		limit := rapid.IntRange(4, 60).Draw(t, "limit")
+		tracker := NewTracker(limit, cache)
+		for range 16 {
+			got, want := update(t, tracker, p), fromScratch(t, p)
+			below := p
+			below.Demand = network.Fixed(max(0, p.Demand.Max()-1))
+			switch {
+			case want.Cuts > limit || want.Count > limit:
+				want = Summary{Status: OverLimit, Reason: got.Reason}
+			case got.R == nil && fromScratch(t, below).Count > limit:
+				want.R, want.PI, want.Reason = nil, nil, got.Reason
+			}
+			if sameAnswer(t, got, want); got.R == nil && got.Reason == "" {
+				t.Fatalf("no reason for %+v", got)
+			}
+			p = change(t, shape, p)
+		}
+	})
+}

@@ -1,0 +1,98 @@
+package boundary
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/cost"
+	"reliabilityd/internal/solver/cuts"
+	"reliabilityd/internal/solver/flow"
+)
+
+// A situation is what decides the (d,b)-MCs of a topology, besides d. Its slices never change.
+type situation struct {
+	// capacities is M, with the outages applied.
+	capacities []int64
+	// prices is nil without a budget.
+	prices []cost.Amount
+	// excess is C(M) − b, or 0: what a point must save to be within the budget.
+	// Unlike its cost, what a point saves depends only on the arcs of its cut.
+	excess cost.Amount
+}
+
+// A question is a problem, ready for Algorithm 1.
+type question struct {
+	situation
+	cuts    *cuts.Set
+	rivals  *cuts.Rivals
+	maxFlow int64
+	// anyDown says that some M_a is 0.
+	anyDown bool
+}
+
+func newSituation(p network.Problem) (situation, error) {
+	s := situation{capacities: p.Network.AppendLimits(make([]int64, 0, len(p.Network.Arcs)), p.Outages)}
+	if p.Budget.Valid {
+		table, err := cost.NewTable(p.Network, p.Budget.Decimal)
+		if err != nil {
+			return situation{}, err
+		}
+		s.prices, s.excess = table.PerUnit, table.Excess(s.capacities)
+	}
+	return s, nil
+}
+
+func newQuestion(s situation, set *cuts.Set, graph *flow.Graph) *question {
+	return &question{
+		situation: s, cuts: set, rivals: set.Rivals(),
+		maxFlow: graph.MaxFlow(s.capacities, flow.Unlimited),
+		anyDown: slices.Contains(s.capacities, 0),
+	}
+}
+
+// atTop returns the number of (d,b)-MCs for d ≥ v. The only v-MC is M, and there are none above.
+func (q *question) atTop(d int64) int {
+	if d == q.maxFlow && q.excess.IsZero() {
+		return 1
+	}
+	return 0
+}
+
+// A topology names all that the cuts depend on, so that a reloaded file finds them again.
+type topology string
+
+func topologyOf(p network.Problem) topology {
+	var key []byte
+	add := func(n int) { key = binary.AppendUvarint(key, uint64(n)) }
+	add(len(p.Network.Nodes))
+	add(p.Source)
+	add(p.Sink)
+	for i := range p.Network.Arcs {
+		arc := &p.Network.Arcs[i]
+		add(arc.From)
+		if arc.Directed {
+			add(2*arc.To + 1)
+		} else {
+			add(2 * arc.To)
+		}
+	}
+	return topology(key)
+}
+
+// A cut is the minimal cut in hand. Arcs whose M_a is 0 are left out: they are
+// saturated in every point. A point x gives a capacity for each of the others.
+type cut struct {
+	*question
+	number   int
+	arcs     []int32
+	capacity int64
+}
+
+func (c *cut) load(q *question, number int, capacity int64) {
+	c.question, c.number, c.capacity = q, number, capacity
+	c.arcs = q.cuts.Arcs(number, c.arcs)
+	if q.anyDown {
+		c.arcs = slices.DeleteFunc(c.arcs, func(arc int32) bool { return q.capacities[arc] == 0 })
+	}
+}

@@ -1,0 +1,163 @@
+package cuts
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"slices"
+
+	"reliabilityd/internal/network"
+)
+
+// The ways in which the cuts can outgrow a Set.
+var (
+	ErrTooMany  = errors.New("there are too many minimal cuts")
+	ErrTooLarge = errors.New("the minimal cuts do not fit in memory")
+)
+
+// All cuts together may hold arcsPerCut arcs for each cut that the limit allows,
+// within these bounds, which are 16 MiB and 512 MiB while they are listed.
+const (
+	arcsPerCut = 64
+	leastRoom  = 1 << 22
+	mostRoom   = 1 << 27
+)
+
+// A Set holds all minimal cuts, numbered from 0, as a trie of their arcs. It
+// never changes, so goroutines may share it.
+type Set struct {
+	order []int32
+	// trie is in preorder. No minimal cut holds another, so each ends at a leaf.
+	trie   []node
+	leaves []int32
+	sizes  []int32
+}
+
+type node struct {
+	arc    int32
+	parent int32
+	end    int32 // just past its last descendant
+}
+
+const root = -1
+
+// List finds the minimal cuts, or fails as soon as there are more than limit,
+// which is above 0. It tells progress, unless nil, each time it finds one.
+func List(ctx context.Context, n *network.Network, source, sink, limit int, progress func(found int)) (*Set, error) {
+	order := sweepOrder(n, source, sink)
+	rank := make([]int32, len(order))
+	for i, arc := range order {
+		rank[arc] = int32(i)
+	}
+	room := min(max(arcsPerCut*min(limit, mostRoom), leastRoom), mostRoom)
+
+	var ranks, ends []int32
+	err := Each(ctx, n, source, sink, func(arcs []int32) error {
+		switch {
+		case len(ends) == limit:
+			return ErrTooMany
+		case len(ranks)+len(arcs) > room:
+			return ErrTooLarge
+		}
+		for _, arc := range arcs {
+			ranks = append(ranks, rank[arc])
+		}
+		ends = append(ends, int32(len(ranks)))
+		if progress != nil {
+			progress(len(ends))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	found, start := make([][]int32, len(ends)), int32(0)
+	for i, end := range ends {
+		found[i], start = ranks[start:end], end
+		slices.Sort(found[i])
+	}
+	slices.SortFunc(found, slices.Compare)
+	return newSet(order, found), nil
+}
+
+// newSet builds the trie of sorted cuts, whose arcs are given by their place in order.
+func newSet(order []int32, sorted [][]int32) *Set {
+	s := &Set{order: order, leaves: make([]int32, len(sorted)), sizes: make([]int32, len(sorted))}
+	path := []int32{root}
+	for i, ranks := range sorted {
+		shared := 0
+		for i > 0 && ranks[shared] == sorted[i-1][shared] {
+			shared++
+		}
+		path = path[:shared+1]
+		for _, rank := range ranks[shared:] {
+			s.trie = append(s.trie, node{arc: order[rank], parent: path[len(path)-1]})
+			path = append(path, int32(len(s.trie)-1))
+		}
+		for _, at := range path[1:] {
+			s.trie[at].end = int32(len(s.trie))
+		}
+		s.leaves[i], s.sizes[i] = path[len(path)-1], int32(len(ranks))
+	}
+	s.trie = slices.Clone(s.trie)
+	return s
+}
+
+// Len returns the number of cuts.
+func (s *Set) Len() int { return len(s.leaves) }
+
+// Size returns the number of arcs in a cut.
+func (s *Set) Size(cut int) int { return int(s.sizes[cut]) }
+
+// Order returns every arc of the network, neighbours close together. Each cut's
+// arcs follow this order, and cuts with like arcs have close numbers.
+func (s *Set) Order() []int32 { return s.order }
+
+// Bytes returns the memory that the Set takes.
+func (s *Set) Bytes() int { return 4*len(s.order) + 12*len(s.trie) + 8*len(s.leaves) }
+
+// Arcs returns the arcs of a cut, in buffer if they fit.
+func (s *Set) Arcs(cut int, buffer []int32) []int32 {
+	arcs := slices.Grow(buffer[:0], s.Size(cut))[:s.Size(cut)]
+	for i, at := len(arcs)-1, s.leaves[cut]; at != root; i, at = i-1, s.trie[at].parent {
+		arcs[i] = s.trie[at].arc
+	}
+	return arcs
+}
+
+// Capacities sets totals[cut] to the sum of the capacities of each cut's arcs.
+func (s *Set) Capacities(totals, capacities []int64) {
+	clear(totals)
+	var sum int64
+	cut, last := 0, int32(root)
+	for at, n := range s.trie {
+		for ; last != n.parent; last = s.trie[last].parent {
+			sum -= capacities[s.trie[last].arc]
+		}
+		sum, last = sum+capacities[n.arc], int32(at)
+		if n.end == last+1 {
+			totals[cut] = sum
+			cut++
+		}
+	}
+}
+
+// Holding yields the cuts that hold a marked arc.
+func (s *Set) Holding(marked []bool) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		cut, until := 0, int32(0)
+		for at, n := range s.trie {
+			if marked[n.arc] {
+				until = max(until, n.end)
+			}
+			if n.end != int32(at)+1 {
+				continue
+			}
+			if int32(at) < until && !yield(cut) {
+				return
+			}
+			cut++
+		}
+	}
+}
