@@ -1,12 +1,60 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/render"
+	"reliabilityd/internal/render/phrase"
 )
 
-// addConfigFlag adds the --config flag of a command that cannot do without it.
-func addConfigFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVarP(path, "config", "c", "", "the configuration `file`")
-	cobra.CheckErr(cmd.MarkFlagRequired("config"))
-	cobra.CheckErr(cmd.MarkFlagFilename("config", "yaml", "yml", "json"))
+// checkReport is what check --json prints.
+type checkReport struct {
+	Valid    bool     `json:"valid"`
+	Networks int      `json:"networks"`
+	Monitors int      `json:"monitors"`
+	Errors   []string `json:"errors"`
+	Warnings []string `json:"warnings"`
+}
+
+func newCheckCommand() *cobra.Command {
+	var (
+		path   string
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "check --config FILE",
+		Short: "Validate a configuration and every file that it names",
+		Long: `Validate a configuration and every file that it names, as the daemon would at
+a start or a reload, and list what it would run. RELIABILITYD_ variables count.`,
+		Example: "  reliabilityd check --config configs/backbone/reliabilityd.yaml",
+		Args:    arguments(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			report := checkReport{Errors: []string{}, Warnings: []string{}}
+			c, err := config.Load(path)
+			if err != nil {
+				report.Errors = errorLines(err)
+			} else {
+				report.Valid, report.Networks, report.Monitors = true, len(c.Networks), len(c.Monitors)
+				report.Warnings = append(report.Warnings, c.Warnings()...)
+			}
+			switch {
+			case asJSON:
+				return errors.Join(err, render.JSON(cmd.OutOrStdout(), report))
+			case err != nil:
+				return err
+			}
+			render.Config(cmd.OutOrStdout(), c)
+			for _, warning := range report.Warnings {
+				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", phrase.Safe(warning))
+			}
+			return nil
+		},
+	}
+	addConfigFlag(cmd, &path)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
 }

@@ -33,6 +33,9 @@ change, and raises alerts.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newCheckCommand(),
+		newSolveCommand(),
+		newPointsCommand(),
 		newVersionCommand(),
 	)
 	return root
@@ -59,15 +62,20 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		err = errors.New("interrupted")
 	}
-	fmt.Fprint(stderr, "reliabilityd: ")
-	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
-		fmt.Fprintln(stderr, phrase.Safe(strings.ReplaceAll(line, "\t", "  ")))
-	}
+	fmt.Fprintln(stderr, "reliabilityd:", strings.Join(errorLines(err), "\n"))
 	if _, misused := errors.AsType[usageError](err); misused || !started {
 		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
 		return exitUsage
 	}
 	return exitFailed
+}
+
+// errorLines returns an error's lines, made safe for a terminal.
+func errorLines(err error) (lines []string) {
+	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+		lines = append(lines, phrase.Safe(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	return lines
 }
 
 // onStart has every command call hook once its flags and arguments are accepted.

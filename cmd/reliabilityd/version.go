@@ -1,12 +1,13 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/render"
 )
 
 // release is set by packagers, with -ldflags "-X main.release=1.2.3".
@@ -28,7 +29,7 @@ func newVersionCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
-		Args:  cobra.NoArgs,
+		Args:  arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			build := struct {
 				Version  string `json:"version"`
@@ -36,7 +37,7 @@ func newVersionCommand() *cobra.Command {
 				Platform string `json:"platform"`
 			}{version(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
 			if asJSON {
-				return json.NewEncoder(cmd.OutOrStdout()).Encode(build)
+				return render.JSON(cmd.OutOrStdout(), build)
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "reliabilityd %s (%s, %s)\n", build.Version, build.Go, build.Platform)
 			return nil

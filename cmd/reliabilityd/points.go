@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver/boundary"
+)
+
+type pointsOptions struct {
+	problem           problemFlags
+	limit             int
+	timeLimit         time.Duration
+	countOnly, asJSON bool
+}
+
+func newPointsCommand() *cobra.Command {
+	var o pointsOptions
+	cmd := &cobra.Command{
+		Use:   "points TOPOLOGY --demand D",
+		Short: "List the (d,b)-MCs",
+		Long: `List the (d,b)-MCs: the states, as a capacity for each arc, that are within the
+budget and carry exactly the demand, and in which any arc that could grow would
+raise the flow.
+
+Points are printed as they are found. A list that is cut off fails the command:
+as text it ends in INCOMPLETE, and as JSON it does not parse.`,
+		Example: `  reliabilityd points configs/bridge/topology.yaml --demand 5 --budget 290
+  reliabilityd points configs/bridge/topology.yaml --demand 5 --count --json`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			p, err := o.problem.load(args[0])
+			if err != nil {
+				return err
+			}
+			if len(p.Demand) > 1 {
+				return usageErrorf("(d,b)-MCs belong to one demand: give --demand a single number")
+			}
+			out := render.PointsText(cmd.OutOrStdout(), p.Network)
+			if o.asJSON {
+				out = render.PointsJSON(cmd.OutOrStdout(), p.Network, !o.countOnly)
+			}
+			summary, err := o.enumerate(cmd, p, out)
+			if err != nil {
+				out.Abandon()
+				return err
+			}
+			return out.Finish(message.NewBoundary(summary))
+		},
+	}
+	o.problem.add(cmd)
+	addParsedFlag(cmd, &o.limit, config.ParseBoundaryLimit, "boundary-limit", "",
+		"fail, with no output, past this `number` of cuts or points (default: no limit)")
+	addParsedFlag(cmd, &o.timeLimit, config.ParseTimeLimit, "time-limit", "", "fail after this `time` (default: no limit)")
+	cmd.Flags().BoolVar(&o.countOnly, "count", false, "count the points and list none")
+	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func (o pointsOptions) enumerate(cmd *cobra.Command, p network.Problem, out render.PointWriter) (boundary.Summary, error) {
+	ctx := cmd.Context()
+	if o.timeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, o.timeLimit)
+		defer cancel()
+	}
+	options := boundary.Options{Limit: o.limit}
+	if !o.countOnly {
+		options.Point = out.Point
+	}
+	// Points that scroll by are progress enough, and a line among them would garble both.
+	if o.countOnly || terminalWidth(cmd.OutOrStdout()) == 0 {
+		var (
+			mu  sync.Mutex
+			now boundary.Progress
+		)
+		options.Progress = func(p boundary.Progress) {
+			mu.Lock()
+			defer mu.Unlock()
+			now = p
+		}
+		defer showProgress(cmd, func() string {
+			mu.Lock()
+			defer mu.Unlock()
+			return fmt.Sprintf("%s of %s, %s", phrase.Number(now.CutsDone), phrase.Count(now.Cuts, "cut"), phrase.Count(now.Points, "point"))
+		})()
+	}
+
+	summary, err := boundary.Enumerate(ctx, p, options)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		err = fmt.Errorf("the (d,b)-MCs were not all found in %s: raise --time-limit", o.timeLimit)
+	case err == nil && summary.Status != boundary.Complete:
+		err = fmt.Errorf("the (d,b)-MCs were not listed: %s", summary.Reason)
+	}
+	return summary, err
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"sync/atomic"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/boundary"
+)
+
+func newSolveCommand() *cobra.Command {
+	var (
+		problem problemFlags
+		limits  config.Limits
+		asJSON  bool
+	)
+	cmd := &cobra.Command{
+		Use:   "solve TOPOLOGY --demand D",
+		Short: "Compute the probability that a demand is met, once",
+		Long: `Compute the probability that a demand is met, and count the (d,b)-MCs.
+
+The figures are exact if that finishes promptly. Otherwise they are intervals:
+proven bounds or, failing that, a 99% confidence interval from sampling.`,
+		Example: `  reliabilityd solve configs/bridge/topology.yaml --demand 5 --budget 290
+  reliabilityd solve configs/bridge/topology.yaml --demand 5 --down a5 --degraded a1=3
+  reliabilityd solve configs/backbone/topology.yaml --source Paris --sink Wien --demand 400G --json`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			p, err := problem.load(args[0])
+			if err != nil {
+				return err
+			}
+			figures, summary, err := solve(cmd, p, limits)
+			if err != nil {
+				return err
+			}
+			result := message.NewResult(p, figures, message.NewBoundary(summary))
+			if asJSON {
+				return render.JSON(cmd.OutOrStdout(), result)
+			}
+			render.Result(cmd.OutOrStdout(), p, result, summary.Reason)
+			return nil
+		},
+	}
+	problem.add(cmd)
+	addLimitFlags(cmd, &limits)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func addLimitFlags(cmd *cobra.Command, l *config.Limits) {
+	d := config.DefaultLimits()
+	addParsedFlag(cmd, &l.Tolerance, config.ParseTolerance, "tolerance", fmt.Sprint(d.Tolerance),
+		"the `width` of interval that will do, relative to the shortfall; 0 for exact or nothing")
+	addParsedFlag(cmd, &l.TimeLimit, config.ParseTimeLimit, "time-limit", d.TimeLimit.String(),
+		"the `time` after which the best answer so far is given")
+	addParsedFlag(cmd, &l.BoundaryLimit, config.ParseBoundaryLimit, "boundary-limit", strconv.Itoa(d.BoundaryLimit),
+		"the greatest `number` of cuts or (d,b)-MCs to enumerate; 0 for off")
+	addParsedFlag(cmd, &l.MemoryLimit, config.ParseMemoryLimit, "memory-limit", humanize.IBytes(uint64(d.MemoryLimit)),
+		"the `size` at which a method gives way to the next")
+	addParsedFlag(cmd, &l.Seed, config.ParseSeed, "seed", "", "the `number` that seeds the sampled method")
+}
+
+// solve computes the figures and the boundary side by side, so that neither
+// uses up the other's time.
+func solve(cmd *cobra.Command, p network.Problem, limits config.Limits) (figures solver.Figures, summary boundary.Summary, err error) {
+	ctx, cancel := context.WithTimeout(cmd.Context(), limits.TimeLimit)
+	defer cancel()
+
+	var stage atomic.Pointer[string]
+	stage.Store(new("starting"))
+	defer showProgress(cmd, func() string { return *stage.Load() })()
+	settings := limits.Solver()
+	settings.Progress = func(p solver.Progress) {
+		stage.Store(new(fmt.Sprintf("%s method: step %d of %d", p.Method, p.Done, p.Total)))
+	}
+
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		figures, err = solver.NewEngine(settings, nil).Solve(ctx, p)
+		stage.Store(new("counting the (d,b)-MCs (--boundary-limit 0 skips this)"))
+		return err
+	})
+	group.Go(func() (err error) {
+		summary, err = boundary.NewTracker(limits.BoundaryLimit, nil).Update(ctx, p)
+		return err
+	})
+	err = group.Wait()
+	return figures, summary, err
+}

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"cmp"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"reliabilityd/internal/render"
+)
+
+// terminalWidth returns the columns of w, or 0 if it is not a terminal.
+func terminalWidth(w io.Writer) int {
+	if checked, ok := w.(*checkedWriter); ok {
+		w = checked.Writer
+	}
+	file, ok := w.(*os.File)
+	if !ok {
+		return 0
+	}
+	width, _, err := term.GetSize(int(file.Fd()))
+	if err != nil {
+		return 0
+	}
+	return cmp.Or(width, 80)
+}
+
+// showProgress shows how long work is going, if someone is there to see it.
+func showProgress(cmd *cobra.Command, describe func() string) (stop func()) {
+	width := terminalWidth(cmd.ErrOrStderr())
+	if width == 0 || os.Getenv("TERM") == "dumb" {
+		return func() {}
+	}
+	return render.Progress(cmd.ErrOrStderr(), width, describe)
+}

@@ -1,0 +1,31 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver/flow"
+)
+
+// Warnings lists what is valid but probably not meant.
+func (c *Config) Warnings() (warnings []string) {
+	for _, n := range c.Networks {
+		if !slices.ContainsFunc(c.Monitors, func(m Monitor) bool { return m.Network == n.Name }) {
+			warnings = append(warnings, fmt.Sprintf("network %q has no monitor", n.Name))
+		}
+		if len(n.Telemetry) > 0 && !slices.ContainsFunc(n.Topology.Arcs, func(a network.Arc) bool { return len(a.Ports) > 0 }) {
+			warnings = append(warnings, fmt.Sprintf(`network %q hears telemetry, but none of its arcs lists its "ports"`, n.Name))
+		}
+	}
+	for _, m := range c.Monitors {
+		p, n := m.Problem, m.Problem.Network
+		demand := p.Demand.Max()
+		if most := flow.New(n, p.Source, p.Sink).MaxFlow(n.AppendLimits(nil, nil), demand); most < demand {
+			warnings = append(warnings, fmt.Sprintf("monitor %q can never meet a demand of %s: with every arc up, its network carries %s",
+				m.Name, phrase.Capacity(demand, n.Unit), phrase.Capacity(most, n.Unit)))
+		}
+	}
+	return warnings
+}

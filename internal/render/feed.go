@@ -1,0 +1,73 @@
+package render
+
+import (
+	"io"
+	"strings"
+	"time"
+
+	"github.com/rivo/uniseg"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver"
+)
+
+// A Feed writes a daemon's messages as they come, one a line.
+type Feed struct {
+	Out io.Writer
+	// Zone is that of the times shown.
+	Zone *time.Location
+	// widths only grow, since earlier lines cannot be laid out again.
+	widths [6]int
+}
+
+// Reserve makes room for the names of monitors that are yet to be heard from.
+func (f *Feed) Reserve(monitors ...string) {
+	for _, name := range monitors {
+		f.widths[1] = max(f.widths[1], len(name))
+	}
+}
+
+// Update writes a monitor's figures.
+func (f *Feed) Update(u message.Update) {
+	n := newFigures(u.Result)
+	var notes []string
+	if u.Stale {
+		notes = append(notes, "STALE")
+	}
+	if u.Method != solver.Exact {
+		notes = append(notes, string(u.Method))
+	}
+	if len(u.Outages) > 0 {
+		notes = append(notes, outageList(u.Outages, u.OutagesOmitted, u.Unit, listedOutages))
+	}
+	f.write(u.Time, string(u.Cause), u.Monitor,
+		pad("availability "+n.availability, len("availability 0.99999999")),
+		pad(n.nines+" nines, "+n.minutes+" min/year", len("0.00 nines, 525,960 min/year")),
+		pad("pi "+n.pi, len("pi 0.0000999999")),
+		strings.Join(notes, "; "))
+}
+
+// Alert writes an alert's transition.
+func (f *Feed) Alert(a message.Alert) {
+	state := strings.ToUpper(string(a.State))
+	if a.Reminder {
+		state = "REMINDER"
+	}
+	f.write(a.Time, state, a.Monitor, a.Name+" ("+a.Severity+"): "+strings.TrimPrefix(a.Summary, a.Monitor+": "))
+}
+
+// Rejection writes why an event was refused.
+func (f *Feed) Rejection(r message.Rejection) {
+	f.write(r.Time, "REJECTED", r.Network, r.Error)
+}
+
+func (f *Feed) write(at time.Time, what string, cells ...string) {
+	cells = append([]string{pad(what, len("schedule"))}, cells...)
+	for i := range cells[:len(cells)-1] {
+		cells[i] = phrase.Safe(cells[i])
+		f.widths[i] = max(f.widths[i], uniseg.StringWidth(cells[i]))
+		cells[i] = pad(cells[i], f.widths[i])
+	}
+	line(f.Out, "%s%s%s", at.In(f.Zone).Format(time.TimeOnly), gutter, strings.TrimRight(strings.Join(cells, gutter), " "))
+}

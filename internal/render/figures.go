@@ -1,0 +1,74 @@
+package render
+
+import (
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver"
+)
+
+// figures are a result's numbers in words.
+type figures struct {
+	demand, maxFlow                string
+	pi, r, availability, shortfall string
+	nines, minutes                 string
+}
+
+// lastDigits is the shortfall below which a float64 near 1 no longer shows it.
+const lastDigits = 1e-12
+
+func newFigures(r message.Result) figures {
+	interval := func(value float64, bounds message.Interval) string {
+		return phrase.Interval(solver.Probability{Value: value, Low: bounds[0], High: bounds[1]}, r.Method)
+	}
+	f := figures{
+		demand:       phrase.Demand(network.Distribution(r.Demand), r.Unit),
+		maxFlow:      phrase.Capacity(r.MaxFlow, r.Unit),
+		pi:           interval(r.PI, r.Bounds.PI),
+		r:            interval(r.R, r.Bounds.R),
+		availability: interval(r.Availability, r.Bounds.Availability),
+		shortfall:    interval(r.Shortfall, r.Bounds.Shortfall),
+		nines:        phrase.Nines(r.Shortfall),
+		minutes:      phrase.MinutesAYear(r.Shortfall),
+	}
+	low, high := r.Bounds.Shortfall[0], r.Bounds.Shortfall[1]
+	if r.Method != solver.Exact {
+		f.nines = span(phrase.Nines(high), phrase.Nines(low))
+		f.minutes = span(phrase.MinutesAYear(low), phrase.MinutesAYear(high))
+	}
+	switch {
+	case high == 0 && r.Method == solver.Exact:
+		f.availability = "1"
+	case high < lastDigits:
+		f.availability = "1 − " + f.shortfall
+	}
+	return f
+}
+
+// span writes a range whose ends may have rounded to the same text.
+func span(low, high string) string {
+	if low == high {
+		return "≈" + low
+	}
+	return low + " to " + high
+}
+
+// outageList names up to limit outages, such as "a5 down and node Bern down".
+// Omitted is the number that did not fit into their message.
+func outageList(outages []message.Outage, omitted int, unit int64, limit int) string {
+	var items []string
+	for _, outage := range outages[:min(limit, len(outages))] {
+		item := outage.ID() + " " + string(outage.Status)
+		if outage.Kind() != network.KindArc {
+			item = outage.Kind().String() + " " + item
+		}
+		if outage.Status == message.Degraded {
+			item += " to " + phrase.Capacity(outage.Capacity, unit)
+		}
+		items = append(items, item)
+	}
+	if more := len(outages) - len(items) + omitted; more > 0 {
+		items = append(items, phrase.Number(more)+" more")
+	}
+	return phrase.List(items, len(items))
+}

@@ -1,0 +1,71 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver"
+)
+
+// Result writes the answer to a problem. Reason says why the boundary is not
+// known in full, if it is not.
+func Result(w io.Writer, p network.Problem, r message.Result, reason string) {
+	f := newFigures(r)
+	heading := fmt.Sprintf("demand %s from %s to %s", f.demand, r.Source, r.Sink)
+	within := ""
+	if r.Budget != "" {
+		heading += ", budget " + r.Budget.String()
+		within = ", within the budget"
+	}
+	line(w, "%s: %s", cmp.Or(p.Network.Name, "network"), heading)
+	if len(p.Outages) > 0 {
+		line(w, "with %s", outageList(message.NewOutages(p.Network, p.Outages), 0, r.Unit, len(p.Outages)))
+	}
+	fmt.Fprintln(w)
+
+	var t table
+	t.add("availability", f.availability, fmt.Sprintf("the demand is met (%s nines)", f.nines))
+	t.add("shortfall", f.shortfall, fmt.Sprintf("it is not met (%s minutes a year)", f.minutes))
+	t.add("pi", f.pi, "it is met exactly"+within)
+	t.add("r", f.r, "it is met with room to spare")
+	t.add("max flow", f.maxFlow, "with every arc at its best")
+	t.add("method", method(r.Method))
+	t.add("boundary", boundarySummary(r.Boundary, reason))
+	if b := r.Boundary; b.R != nil && b.PI != nil {
+		t.add("", fmt.Sprintf("by disjoint products of them: r %s, pi %s", phrase.Probability(*b.R), phrase.Probability(*b.PI)))
+	}
+	t.write(w)
+}
+
+func method(m solver.Method) string {
+	switch m {
+	case solver.Bounded:
+		return "bounded: each figure is proven to lie in its interval"
+	case solver.Sampled:
+		return "sampled: each interval holds its figure with 99% confidence"
+	default:
+		return string(m)
+	}
+}
+
+func boundarySummary(b message.Boundary, reason string) string {
+	text := string(b.Status)
+	switch {
+	case b.Status == message.BoundaryComplete && b.Count != nil && b.Cuts != nil:
+		text = pointCount(*b.Count, *b.Cuts)
+	case b.Status == message.BoundaryOverLimit:
+		text = "not counted"
+	}
+	if reason != "" {
+		text += " (" + reason + ")"
+	}
+	return text
+}
+
+func pointCount(points, cuts int) string {
+	return phrase.Count(points, "(d,b)-MC") + " from " + phrase.Count(cuts, "minimal cut")
+}
