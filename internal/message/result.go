@@ -5,6 +5,7 @@ import (
 
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/boundary"
 )
 
 // A Result is the answer to one problem: what `solve --json` prints.
@@ -71,6 +72,15 @@ type Work struct {
 	CutsWithinBudget int `json:"cuts_within_budget"`
 	Candidates       int `json:"candidates"`
 	Tested           int `json:"tested"`
+}
+
+// NewBoundary words a summary, and leaves out what it does not know in full.
+func NewBoundary(s boundary.Summary) Boundary {
+	b := Boundary{Status: BoundaryStatus(s.Status)}
+	if s.Status == boundary.Complete {
+		b.Cuts, b.Count, b.R, b.PI, b.Work = &s.Cuts, &s.Count, s.R, s.PI, new(Work(s.Work))
+	}
+	return b
 }
 
 // NewResult joins a problem with its figures and its boundary.
