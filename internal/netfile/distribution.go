@@ -13,9 +13,9 @@ import (
 	"reliabilityd/internal/units"
 )
 
-// minProbability stands for anything smaller, so that a possible state never
+// MinProbability stands for anything smaller, so that a possible state never
 // underflows into an impossible one.
-const minProbability = 1e-300
+const MinProbability = 1e-300
 
 var (
 	one = decimal.NewFromInt(1)
@@ -47,7 +47,7 @@ func Bundle(members int, capacity int64, availability decimal.Decimal) network.D
 	states := make(network.Distribution, members+1)
 	for working := range states {
 		probability, _ := term.Float64()
-		states[working] = network.State{Capacity: int64(working) * capacity, Probability: max(probability, minProbability)}
+		states[working] = network.State{Capacity: int64(working) * capacity, Probability: max(probability, MinProbability)}
 		term.Mul(term, odds)
 		term.Mul(term, factor.SetInt64(int64(members-working)))
 		term.Quo(term, factor.SetInt64(int64(working+1)))
@@ -81,7 +81,7 @@ func parseDistribution(written []writtenState, unit int64) (network.Distribution
 			return nil, fmt.Errorf("state %s: %w", textfile.Quote(state.capacity), err)
 		}
 		if sum = sum.Add(probability); probability.IsPositive() {
-			states = append(states, network.State{Capacity: capacity, Probability: max(probability.InexactFloat64(), minProbability)})
+			states = append(states, network.State{Capacity: capacity, Probability: max(probability.InexactFloat64(), MinProbability)})
 		}
 	}
 
@@ -91,7 +91,7 @@ func parseDistribution(written []writtenState, unit int64) (network.Distribution
 	case gap.GreaterThan(sumNoise):
 		total := sum.InexactFloat64()
 		for i := range states {
-			states[i].Probability = max(states[i].Probability/total, minProbability)
+			states[i].Probability = max(states[i].Probability/total, MinProbability)
 		}
 	}
 	if len(states) == 1 {

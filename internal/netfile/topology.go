@@ -100,10 +100,11 @@ func (r *reader) each(top yamldoc.Object, kind network.Kind, read func(yamldoc.O
 	}
 }
 
+// keys are those of each kind of element. "observed" is only a remark.
 var keys = [...][]string{
-	network.KindArc:  {"id", "from", "to", "directed", "capacity", "availability", "members", "member_capacity", "cost", "ports"},
-	network.KindNode: {"id", "availability", "lat", "lon"},
-	network.KindRisk: {"id", "arcs", "availability"},
+	network.KindArc:  {"id", "from", "to", "directed", "capacity", "availability", "members", "member_capacity", "cost", "ports", "observed"},
+	network.KindNode: {"id", "availability", "lat", "lon", "observed"},
+	network.KindRisk: {"id", "arcs", "availability", "observed"},
 }
 
 func parseID(text string) (string, error) {

@@ -40,22 +40,26 @@ type Column struct {
 type Table struct {
 	// Headings are as written, and empty for a column that the file lacks.
 	Headings []string
-	// Ignored are the headings of the other columns.
-	Ignored []string
-	Rows    []Row
-
-	separator rune
+	// Others are the headings of the remaining columns.
+	Others []string
+	Rows   []Row
+	// Continental says that semicolons part the cells, as they do where a comma
+	// is the decimal mark.
+	Continental bool
 }
 
-// A Row is a line of trimmed cells, one for each wanted column.
+// A Row is a line of trimmed cells.
 type Row struct {
-	Line  int
+	Line int
+	// Cells has one for each wanted column.
 	Cells []string
+	// Others go with Table.Others, but stop where the row does.
+	Others []string
 }
 
 // Notation returns how the numbers of a column are written.
 func (t *Table) Notation(column int) units.Notation {
-	notation := units.Notation{Continental: t.separator == ';'}
+	notation := units.Notation{Continental: t.Continental}
 	for _, row := range t.Rows {
 		notation.Learn(row.Cells[column])
 	}
@@ -148,14 +152,16 @@ func matchHeader(cells []string, columns []Column) (header, bool) {
 
 func (h header) read(name, body string) (*Table, error) {
 	problems := textfile.Problems{File: name}
-	table := &Table{Headings: h.pick(h.cells), separator: h.separator}
+	table := &Table{Headings: h.pick(h.cells), Continental: h.separator == ';'}
+	var others []int
 	for i, heading := range h.cells {
 		switch {
 		case heading == "" || slices.Contains(h.places, i):
 		case slices.Contains(h.places, slices.Index(h.folded, h.folded[i])):
 			problems.Addf(h.line, "two columns could be %s: remove or rename one", textfile.Quote(heading))
 		default:
-			table.Ignored = append(table.Ignored, heading)
+			table.Others = append(table.Others, heading)
+			others = append(others, i)
 		}
 	}
 
@@ -184,6 +190,12 @@ func (h header) read(name, body string) (*Table, error) {
 		case len(table.Rows) == MaxRows:
 			return nil, textfile.Errorf(name, row.Line, "the table has more than the limit of %d rows", MaxRows)
 		default:
+			for _, place := range others {
+				if place >= len(cells) {
+					break
+				}
+				row.Others = append(row.Others, trim(cells[place]))
+			}
 			table.Rows = append(table.Rows, row)
 		}
 	}
