@@ -29,9 +29,11 @@ change, and raises alerts.`,
 		Example: `  reliabilityd demo
   reliabilityd solve configs/bridge/topology.yaml --demand 5
   reliabilityd run --config configs/backbone/reliabilityd.yaml`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetVersionTemplate("reliabilityd {{.Version}}\n")
 	root.AddCommand(
 		newCheckCommand(),
 		newSolveCommand(),

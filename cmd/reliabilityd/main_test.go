@@ -1,0 +1,142 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+const bridgeTopology = "../../configs/bridge/topology.yaml"
+
+// TestMain keeps a developer's own settings, and so their daemon, out of the tests.
+func TestMain(m *testing.M) {
+	for _, variable := range os.Environ() {
+		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "RELIABILITYD_") && name != "RELIABILITYD_DATA" {
+			_ = os.Unsetenv(name) // The name came from the environment, so it is a good one.
+		}
+	}
+	os.Exit(m.Run())
+}
+
+// An outcome is what a command line left behind.
+type outcome struct {
+	t              *testing.T
+	args           []string
+	status         int
+	stdout, stderr string
+}
+
+func invoke(t *testing.T, args ...string) outcome { return invokeUnder(t.Context(), t, args...) }
+
+func invokeUnder(ctx context.Context, t *testing.T, args ...string) outcome {
+	var stdout, stderr bytes.Buffer
+	status := execute(ctx, args, &stdout, &stderr)
+	return outcome{t, args, status, stdout.String(), stderr.String()}
+}
+
+// prints holds that the command succeeded with each part in its output.
+func (o outcome) prints(parts ...string) outcome {
+	o.t.Helper()
+	return o.expect(exitDone, o.stdout, parts)
+}
+
+// fails holds that the command failed with each part in its complaint, and printed no result.
+func (o outcome) fails(status int, parts ...string) {
+	o.t.Helper()
+	if o.expect(status, o.stderr, parts); o.stdout != "" {
+		o.t.Errorf("%q failed, yet printed %s", o.args, o.stdout)
+	}
+}
+
+func (o outcome) expect(status int, text string, parts []string) outcome {
+	o.t.Helper()
+	good := o.status == status && !strings.ContainsAny(o.stdout+o.stderr, "\x1b\u009b\r")
+	for _, part := range parts {
+		good = good && strings.Contains(text, part)
+	}
+	if !good {
+		o.t.Fatalf("%q: want status %d with %q, got %d\nstdout: %s\nstderr: %s", o.args, status, parts, o.status, o.stdout, o.stderr)
+	}
+	return o
+}
+
+func decoded[T any](o outcome) (value T) {
+	o.t.Helper()
+	if err := json.Unmarshal([]byte(o.prints().stdout), &value); err != nil {
+		o.t.Fatalf("%q: %v in %s", o.args, err, o.stdout)
+	}
+	return value
+}
+
+func saved(t *testing.T, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestWrongUsage(t *testing.T) {
+	for line, want := range map[string]string{
+		"slove":                            "Did you mean this?\n  solve",
+		"version now":                      `unexpected argument "now"`,
+		"check":                            `"config" not set`,
+		"solve --demand 5":                 "too few arguments",
+		"solve BRIDGE":                     `"demand" not set`,
+		"solve BRIDGE --demnd 5":           "unknown flag",
+		"solve BRIDGE -d five":             "--demand: ",
+		"solve BRIDGE -d 5 --budget -1":    "negative",
+		"solve BRIDGE -d 5 --degraded a1":  `write it as "a1=2"`,
+		"solve BRIDGE -d 5 --time-limit 3": "write 3s",
+		"solve BRIDGE -d 5 --tolerance -1": "between 0 and 1",
+		"points BRIDGE -d 4:0.5,5:0.5":     "a single number",
+	} {
+		invoke(t, strings.Fields(strings.Replace(line, "BRIDGE", bridgeTopology, 1))...).fails(exitUsage, want, "--help")
+	}
+}
+
+func TestHelpHasExamples(t *testing.T) {
+	invoke(t, "--help").prints("Examples:", "solve")
+	for _, cmd := range newRootCommand().Commands() {
+		if cmd.Name() != "version" {
+			invoke(t, cmd.Name(), "--help").prints("Examples:", "reliabilityd "+cmd.Name())
+		}
+	}
+}
+
+func TestVersion(t *testing.T) {
+	invoke(t, "version").prints("reliabilityd " + version())
+	invoke(t, "--version").prints("reliabilityd " + version())
+	if got := decoded[struct{ Version string }](invoke(t, "version", "--json")); got.Version != version() {
+		t.Errorf("got %+v", got)
+	}
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, syscall.ENOSPC }
+
+func TestLostOutputFails(t *testing.T) {
+	for _, command := range []string{"solve", "points"} {
+		var stderr bytes.Buffer
+		status := execute(t.Context(), []string{command, bridgeTopology, "-d", "5"}, fullDisk{}, &stderr)
+		outcome{t: t, status: status, stderr: stderr.String()}.fails(exitFailed, "no space left")
+	}
+}
+
+func TestCheck(t *testing.T) {
+	invoke(t, "check", "--config", "../../configs/backbone/reliabilityd.yaml").prints("paris-wien", "400G", "is valid")
+	if report := decoded[checkReport](invoke(t, "check", "-c", "../../configs/bridge/reliabilityd.yaml", "--json")); !report.Valid || report.Monitors != 1 {
+		t.Errorf("got %+v", report)
+	}
+	bad := saved(t, "c.yaml", "network: []")
+	invoke(t, "check", "--config", bad).fails(exitFailed, `c.yaml:1: unknown key "network": did you mean "networks"?`)
+	o := invoke(t, "check", "--config", bad, "--json")
+	o.expect(exitFailed, o.stdout, []string{`"valid":false`, "did you mean"})
+}

@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/solver/solvertest"
+	"reliabilityd/internal/testcases"
+)
+
+type pointList struct {
+	Arcs        []string
+	Points      [][]int64
+	Count, Cuts int
+	Work        message.Work
+}
+
+func TestSolveText(t *testing.T) {
+	o := invoke(t, "solve", bridgeTopology, "--demand", "5", "--budget", "290", "--degraded", "a5=2").prints()
+	const want = `bridge: demand 5 from s to t, budget 290
+with a5 degraded to 2
+
+availability  0.990025  the demand is met (2.00 nines)
+shortfall     0.009975  it is not met (5,246 minutes a year)
+pi            0.097     it is met exactly, within the budget
+r             0.893025  it is met with room to spare
+max flow      7         with every arc at its best
+method        exact
+boundary      9 (d,b)-MCs from 4 minimal cuts
+              by disjoint products of them: r 0.893025, pi 0.097
+`
+	if diff := cmp.Diff(want, o.stdout+o.stderr); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestSolveFlags(t *testing.T) {
+	path := saved(t, "t.yaml", `
+unit: 10G
+arcs:
+  - {id: "x=1,2", from: a, to: b, capacity: 40G, availability: 0.9}
+  - {id: y, from: a, to: c, capacity: 40G, availability: 0.5}
+  - {id: z, from: c, to: b, capacity: 40G}
+risks: [{id: duct, arcs: [z], availability: 1}]`)
+	solve := func(flags string) outcome {
+		return invoke(t, append([]string{"solve", path, "--source", "a", "--sink", "b", "--json"}, strings.Fields(flags)...)...)
+	}
+	for flags, want := range map[string]float64{
+		"-d 40G":                                  0.95,
+		"-d 4:0.5,8:0.5":                          0.7,
+		"-d 40G --down x=1,2":                     0.5,
+		"-d 40G --down-node c":                    0.9,
+		"-d 40G --down-risk duct":                 0.9,
+		"-d 40G --degraded x=1,2=30G":             0.5,
+		"-d 30G --degraded x=1,2=30G":             0.95,
+		"-d 30G --degraded y=3 --down y --down y": 0.9,
+		"-d 1 --down y --down x=1,2":              0,
+		"-d 40G --seed 7 --memory-limit 64MiB --tolerance 0 --time-limit 1m": 0.95,
+	} {
+		if got := decoded[message.Result](solve(flags)).Availability; !solvertest.Close(got, want, 1e-12) {
+			t.Errorf("%s: availability %v, want %v", flags, got, want)
+		}
+	}
+	costs := saved(t, "costs.csv", "arc;cost\nx=1,2;0,1\ny;0,2\nz;0\n")
+	if got := decoded[message.Result](solve("-d 8 --budget 1.2 --costs " + costs)).PI; !solvertest.Close(got, 0.45, 1e-12) {
+		t.Errorf("pi within the budget is %v, want 0.45", got)
+	}
+	solve("-d 4 --boundary-limit 0").prints(`"boundary":{"status":"off"}`)
+	solve("-d 4 --boundary-limit 1").prints(`"boundary":{"status":"over_limit"}`)
+	solve("-d 4 --budget 1").fails(exitFailed, "no cost")
+	solve("-d 4 --down-risk dcut").fails(exitFailed, `did you mean "duct"?`)
+	invoke(t, "solve", path, "-d", "4").fails(exitUsage, "--source and --sink")
+	invoke(t, "solve", path+".missing\x1b[2J", "-d", "4").fails(exitFailed, "t.yaml.missing")
+}
+
+func TestInterruption(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, command := range []string{"solve", "points"} {
+		invokeUnder(ctx, t, command, bridgeTopology, "-d", "5").fails(exitFailed, "interrupted")
+	}
+}
+
+func TestPoints(t *testing.T) {
+	points := func(flags ...string) outcome {
+		return invoke(t, append([]string{"points", bridgeTopology, "--budget", "290"}, flags...)...)
+	}
+	points("-d", "6").prints("a1  a2  a3  a4  a5  a6\n 4   3   3   4   3   0\n\n1 (d,b)-MC from 4 minimal cuts")
+	points("-d", "8", "--json").prints("\"points\":[\n],\"count\":0")
+	if list := decoded[pointList](points("-d", "5", "--count", "--json")); list.Count != 8 || list.Points != nil || len(list.Arcs) != 6 {
+		t.Errorf("got %+v", list)
+	}
+	points("-d", "5", "--json", "--boundary-limit", "5").fails(exitFailed, "not listed")
+}
+
+func TestPublishedAnswers(t *testing.T) {
+	testcases.Answers(t) // Skips where the data is absent.
+	dir := filepath.Join(os.Getenv("RELIABILITYD_DATA"), "cases")
+	data, err := os.ReadFile(filepath.Join(dir, "answers.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var rows []struct {
+		Case           string
+		Demand, Budget json.Number
+		message.Bounds
+		Cuts, Count int
+		Points      [][]int64
+	}
+	if err := json.Unmarshal(data, &rows); err != nil {
+		t.Fatal(err)
+	}
+	for _, row := range rows {
+		if row.Case != "bridge" && row.Case != "figure1" {
+			continue
+		}
+		t.Run(fmt.Sprint(row.Case, "/", row.Demand, "/", row.Budget), func(t *testing.T) {
+			args := []string{filepath.Join(dir, row.Case+".json"), "--json", "--demand", row.Demand.String()}
+			if row.Budget != "" {
+				args = append(args, "--budget", row.Budget.String())
+			}
+			list := decoded[pointList](invoke(t, append([]string{"points"}, args...)...))
+			slices.SortFunc(list.Points, slices.Compare)
+			if list.Cuts != row.Cuts || list.Count != row.Count || len(list.Points) != row.Count || row.Points != nil && !cmp.Equal(list.Points, row.Points) {
+				t.Errorf("points gave %+v, want %+v", list, row)
+			}
+			r := decoded[message.Result](invoke(t, append([]string{"solve"}, args...)...))
+			if *r.Boundary.Cuts != row.Cuts || *r.Boundary.Count != row.Count {
+				t.Errorf("solve gave %d cuts and %d points", *r.Boundary.Cuts, *r.Boundary.Count)
+			}
+			if row.Case == "figure1" {
+				return // The paper gives it no probabilities.
+			}
+			for _, pair := range [][2]float64{{r.PI, row.PI[0]}, {r.R, row.R[0]}, {r.Availability, row.Availability[0]}, {r.Shortfall, row.Shortfall[0]}} {
+				if !solvertest.Close(pair[0], pair[1], 1e-9) {
+					t.Errorf("solve gave %+v, want %+v", r, row.Bounds)
+				}
+			}
+		})
+	}
+}
