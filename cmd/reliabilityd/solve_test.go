@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -103,46 +100,30 @@ func TestPoints(t *testing.T) {
 }
 
 func TestPublishedAnswers(t *testing.T) {
-	testcases.Answers(t) // Skips where the data is absent.
-	dir := filepath.Join(os.Getenv("RELIABILITYD_DATA"), "cases")
-	data, err := os.ReadFile(filepath.Join(dir, "answers.json"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var rows []struct {
-		Case           string
-		Demand, Budget json.Number
-		message.Bounds
-		Cuts, Count int
-		Points      [][]int64
-	}
-	if err := json.Unmarshal(data, &rows); err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range rows {
+	for _, row := range testcases.Answers(t) {
 		if row.Case != "bridge" && row.Case != "figure1" {
 			continue
 		}
-		t.Run(fmt.Sprint(row.Case, "/", row.Demand, "/", row.Budget), func(t *testing.T) {
-			args := []string{filepath.Join(dir, row.Case+".json"), "--json", "--demand", row.Demand.String()}
-			if row.Budget != "" {
-				args = append(args, "--budget", row.Budget.String())
+		t.Run(row.Name(), func(t *testing.T) {
+			args := []string{testcases.Path(t, "cases", row.Case+".json"), "--json", "--demand", fmt.Sprint(row.Demand)}
+			if row.Budget.Valid {
+				args = append(args, "--budget", row.Budget.Decimal.String())
 			}
 			list := decoded[pointList](invoke(t, append([]string{"points"}, args...)...))
 			slices.SortFunc(list.Points, slices.Compare)
-			if list.Cuts != row.Cuts || list.Count != row.Count || len(list.Points) != row.Count || row.Points != nil && !cmp.Equal(list.Points, row.Points) {
+			if list.Cuts != *row.Cuts || list.Count != *row.Count || len(list.Points) != *row.Count || row.Points != nil && !cmp.Equal(list.Points, row.Points) {
 				t.Errorf("points gave %+v, want %+v", list, row)
 			}
 			r := decoded[message.Result](invoke(t, append([]string{"solve"}, args...)...))
-			if *r.Boundary.Cuts != row.Cuts || *r.Boundary.Count != row.Count {
+			if *r.Boundary.Cuts != *row.Cuts || *r.Boundary.Count != *row.Count {
 				t.Errorf("solve gave %d cuts and %d points", *r.Boundary.Cuts, *r.Boundary.Count)
 			}
-			if row.Case == "figure1" {
-				return // The paper gives it no probabilities.
+			if row.PI == nil {
+				return // The paper gives Figure 1 no probabilities.
 			}
 			for _, pair := range [][2]float64{{r.PI, row.PI[0]}, {r.R, row.R[0]}, {r.Availability, row.Availability[0]}, {r.Shortfall, row.Shortfall[0]}} {
 				if !solvertest.Close(pair[0], pair[1], 1e-9) {
-					t.Errorf("solve gave %+v, want %+v", r, row.Bounds)
+					t.Errorf("solve gave %v, want %v", pair[0], pair[1])
 				}
 			}
 		})
