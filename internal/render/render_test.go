@@ -37,7 +37,7 @@ func TestEstimatesNeverLookExact(t *testing.T) {
 	var out bytes.Buffer
 	Result(&out, solvertest.Bridge(5), result(solver.Sampled, 0.001, 0.002), "too many cuts")
 	equal(t, `
-bridge: demand 5 from s to t
+network: demand 5 from s to t
 
 availability  [0.998, 0.999]  the demand is met (2.69 to 3.00 nines)
 shortfall     [0.001, 0.002]  it is not met (526 to 1,052 minutes a year)
