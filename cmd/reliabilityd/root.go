@@ -38,6 +38,7 @@ change, and raises alerts.`,
 		newCheckCommand(),
 		newSolveCommand(),
 		newPointsCommand(),
+		newImportCommand(),
 		newVersionCommand(),
 	)
 	return root

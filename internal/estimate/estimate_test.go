@@ -12,6 +12,7 @@ import (
 
 	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/solvertest"
 )
 
 var (
@@ -157,4 +158,9 @@ func TestReplayEqualsLookingEveryHour(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestMain(m *testing.M) {
+	solvertest.Seed()
+	m.Run()
 }

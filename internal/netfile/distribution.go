@@ -26,6 +26,14 @@ var (
 	sumNoise = decimal.New(1, -15)
 )
 
+// Unavailability subtracts from one in decimal, where 0.999999999 is exact.
+func Unavailability(availability decimal.Decimal) float64 {
+	if availability.Equal(one) {
+		return 0
+	}
+	return max(one.Sub(availability).InexactFloat64(), MinProbability)
+}
+
 // Bundle returns the distribution of a number of members that each carry
 // capacity with the given availability, and otherwise nothing. A plain link is
 // a bundle of one.

@@ -117,13 +117,12 @@ func parseID(text string) (string, error) {
 	return text, nil
 }
 
-// unavailability subtracts in decimal, where 0.999999999 is exact.
 func unavailability(o yamldoc.Object) float64 {
 	availability, ok := yamldoc.Field(o, "availability", units.ParseProbability)
 	if !ok {
 		return 0
 	}
-	return one.Sub(availability).InexactFloat64()
+	return Unavailability(availability)
 }
 
 func (r *reader) readNode(o yamldoc.Object, id string) {
