@@ -89,6 +89,18 @@ func TestDefaults(t *testing.T) {
 	same(t, Schedule{}, c.Monitors[0].Schedule)
 }
 
+func TestNullIsTheSameAsNoKey(t *testing.T) {
+	for _, text := range []string{
+		oneNetwork + "nats: {url: null}\nlog:\nmonitors: [{name: m, demand: 5, budget: ~}]",
+		`{"networks": [{"name": "n", "topology": "core.yaml", "costs": null}], "nats": {"url": null},
+		  "monitors": [{"name": "m", "demand": 5, "budget": null, "alerts": null}]}`,
+	} {
+		if c := mustLoad(t, save(t, text)); !c.NATS.Embedded() || c.Monitors[0].Problem.Budget.Valid {
+			t.Errorf("got %+v", c)
+		}
+	}
+}
+
 const full = `
 state_dir: /var/lib/x
 log: {level: WARN, format: json}

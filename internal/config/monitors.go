@@ -45,7 +45,8 @@ func newCatalog(networks []Network) catalog {
 
 func (c catalog) find(name string) (catalogEntry, error) {
 	entry, ok := c.entries[name]
-	if !ok {
+	// A network whose name was refused may be the one meant, and is blamed already.
+	if _, misnamed := c.entries[""]; !ok && !misnamed {
 		return entry, fmt.Errorf("unknown network %s: %s", textfile.Quote(name), suggest.Hint(name, c.names, `add it under "networks"`))
 	}
 	return entry, nil

@@ -138,8 +138,10 @@ func (s section) overridden(key string) bool { return s.layers.override(s.path+k
 // given reports whether the user set a key, to anything.
 func (s section) given(key string) bool {
 	node := s.Get(key)
-	// An explicit null is the same as no key. A blank is what a file cut short ends in.
-	return s.overridden(key) || node != nil && (node.Value == "" || !yamldoc.IsNull(node))
+	// An explicit null is the same as no key, but a blank is how a file cut short
+	// ends. The nodes of JSON, which has no blanks, have no column.
+	blank := node != nil && node.Value == "" && node.Column > 0
+	return s.overridden(key) || blank || !yamldoc.IsNull(node)
 }
 
 // require records a problem if a key is not given.
