@@ -39,6 +39,7 @@ change, and raises alerts.`,
 		newSolveCommand(),
 		newPointsCommand(),
 		newImportCommand(),
+		newRunCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,6 +1,10 @@
 package message
 
-import "time"
+import (
+	"time"
+
+	"reliabilityd/internal/alert"
+)
 
 // An AlertState is where an incident stands.
 type AlertState string
@@ -30,7 +34,7 @@ type Alert struct {
 	Value     float64 `json:"value"`
 	Threshold float64 `json:"threshold"`
 	// Since is when the incident began, and Time when this message was made.
-	Since time.Time `json:"since"`
+	Since time.Time `json:"since,omitzero"`
 	Time  time.Time `json:"time"`
 
 	Outages []Outage `json:"outages"`
@@ -38,9 +42,34 @@ type Alert struct {
 	OutagesOmitted int               `json:"outages_omitted,omitempty"`
 	Summary        string            `json:"summary"`
 	Labels         map[string]string `json:"labels,omitempty"`
+	// Notice numbers the messages of one incident from 1. A message that is
+	// delivered twice has the same ID and Notice.
+	Notice int `json:"notice,omitempty"`
 	// Reminder marks a repeat of a firing alert.
 	Reminder bool `json:"reminder,omitempty"`
 	// Undecided says that the figure's interval straddles the threshold, so
 	// the rule keeps its state.
 	Undecided bool `json:"undecided,omitempty"`
+}
+
+// NewAlert describes where a monitor's rule stands.
+func NewAlert(monitor, network string, a alert.Alert, outages []Outage) Alert {
+	described := Alert{
+		Schema: Schema, ID: a.ID, Monitor: monitor, Network: network,
+		Name: a.Rule.Name, State: AlertState(a.Phase), Severity: a.Rule.Severity, Labels: a.Rule.Labels,
+		Metric: string(a.Rule.Metric), Value: a.Value, Threshold: a.Rule.Threshold,
+		Since: a.Since, Time: a.Notified, Summary: a.Summary, Undecided: a.Undecided,
+	}
+	described.Outages, described.OutagesOmitted = FitOutages(outages, AlertOutageBytes)
+	return described
+}
+
+// NewTransition describes an alert that fires, repeats or resolves.
+func NewTransition(monitor, network string, t alert.Transition, outages []Outage) Alert {
+	described := NewAlert(monitor, network, t.Alert, outages)
+	described.Notice, described.Reminder = t.Notices, t.Kind == alert.Repeated
+	if t.Kind == alert.Resolved {
+		described.State = Resolved
+	}
+	return described
 }

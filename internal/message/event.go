@@ -2,7 +2,9 @@ package message
 
 import (
 	"encoding/json"
+	"fmt"
 	"time"
+	"unicode/utf8"
 )
 
 // MaxEventBytes is the size of the largest message of events.
@@ -63,4 +65,45 @@ type Rejection struct {
 	Truncated bool `json:"truncated,omitempty"`
 	// Sequence is the message's number in the stream, as in its acknowledgement.
 	Sequence uint64 `json:"seq"`
+}
+
+// rejectionEcho is how much of a message its rejection repeats.
+const rejectionEcho = 16 << 10
+
+// NewRejection describes a refused message, within a size that is sure to be sendable.
+func NewRejection(network string, sequence uint64, now time.Time, data []byte, reason error) Rejection {
+	r := Rejection{Schema: Schema, Network: network, Time: now.UTC(), Event: data, Sequence: sequence, Error: fmt.Sprintf("%.2000s", reason)}
+	if r.Truncated = len(data) > rejectionEcho; r.Truncated || !utf8.Valid(data) || !json.Valid(data) {
+		// Encoding a string cannot fail.
+		r.Event, _ = json.Marshal(string(data[:min(len(data), rejectionEcho)]))
+	}
+	return r
+}
+
+// A VerdictRequest asks what became of a message of events.
+type VerdictRequest struct {
+	// Sequence is from the message's acknowledgement.
+	Sequence uint64 `json:"seq"`
+}
+
+// An Outcome is what became of a message of events.
+type Outcome string
+
+// The outcomes.
+const (
+	// Queued is stored, but not yet read. Ask again.
+	Queued  Outcome = "queued"
+	Applied Outcome = "applied"
+	// Late is applied, but for events that were older than their element's last.
+	Late     Outcome = "late"
+	Rejected Outcome = "rejected"
+	// Forgotten was read too long ago to tell.
+	Forgotten Outcome = "forgotten"
+)
+
+// A Verdict answers a VerdictRequest.
+type Verdict struct {
+	Sequence uint64  `json:"seq"`
+	Outcome  Outcome `json:"outcome"`
+	Error    string  `json:"error,omitempty"`
 }

@@ -50,7 +50,9 @@ const (
 	// BoundaryPending promises a refined update.
 	BoundaryPending   BoundaryStatus = "pending"
 	BoundaryOverLimit BoundaryStatus = "over_limit"
-	BoundaryOff       BoundaryStatus = "off"
+	// BoundaryFailed is a fault in the enumeration. The probabilities do not depend on it.
+	BoundaryFailed BoundaryStatus = "failed"
+	BoundaryOff    BoundaryStatus = "off"
 )
 
 // A Boundary sums up the (d,b)-MCs. What is not known in full is absent.

@@ -70,8 +70,27 @@ type DaemonStatus struct {
 	// Owned counts the monitors that it runs, and Daemons those that share the work.
 	Owned   int `json:"owned"`
 	Daemons int `json:"daemons"`
+	// LostEvents counts messages that the stream dropped, by its limits, before they were read.
+	LostEvents uint64 `json:"lost_events,omitempty"`
 	// Loaded is when the running configuration was read.
 	Loaded time.Time `json:"loaded"`
 	// ReloadError is why the files on disk are not the ones that run.
 	ReloadError string `json:"reload_error,omitempty"`
+}
+
+// NewStatus returns a status whose lists are empty, so that they are not written as null.
+func NewStatus(now time.Time) Status {
+	return Status{
+		Schema: Schema, Time: now.UTC(), Monitors: []Update{}, Waiting: []Waiting{}, Networks: []NetworkStatus{},
+		Alerts: []Alert{}, Pending: []Alert{}, Undecided: []Alert{},
+	}
+}
+
+// Append adds the monitors and alerts of a later page.
+func (s *Status) Append(page Status) {
+	s.Monitors = append(s.Monitors, page.Monitors...)
+	s.Alerts = append(s.Alerts, page.Alerts...)
+	s.Pending = append(s.Pending, page.Pending...)
+	s.Undecided = append(s.Undecided, page.Undecided...)
+	s.Waiting = append(s.Waiting, page.Waiting...)
 }

@@ -88,3 +88,24 @@ func NewOutages(n *network.Network, outages []network.Outage) []Outage {
 	}
 	return named
 }
+
+// UpdateOutageBytes and AlertOutageBytes bound the lists of outages in messages.
+const (
+	UpdateOutageBytes = 256 << 10
+	AlertOutageBytes  = 8 << 10
+)
+
+// FitOutages returns the first outages, as many as fit into some bytes of JSON,
+// and the number left out. The list is never nil.
+func FitOutages(outages []Outage, room int) (kept []Outage, omitted int) {
+	const frame = len(`{"node":"","status":"degraded","capacity":1000000000000},`)
+	for i, outage := range outages {
+		if room -= frame + len(outage.ID()); room < 0 {
+			return outages[:i:i], len(outages) - i
+		}
+	}
+	if outages == nil {
+		outages = []Outage{}
+	}
+	return outages, 0
+}

@@ -1,0 +1,135 @@
+package cluster
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"reliabilityd/internal/bus"
+)
+
+const (
+	renewEvery = time.Second
+	// validFor ends before the lease does, so that a daemon falls silent before
+	// a peer can speak for it.
+	validFor = bus.LeaseTTL - 500*time.Millisecond
+)
+
+// A Lease is one unbroken spell of membership. Once it has lapsed it is never
+// valid again, and whatever was owned under it must be claimed anew.
+type Lease struct {
+	bus     *bus.Bus
+	id      string
+	digest  func() string
+	expiry  atomic.Pointer[time.Time]
+	members atomic.Pointer[Members]
+}
+
+// Join takes a lease. Digest gives the Digest of the daemon's monitors at any time.
+func Join(ctx context.Context, b *bus.Bus, id string, digest func() string) (*Lease, error) {
+	l := &Lease{bus: b, id: id, digest: digest}
+	if err := l.renew(ctx); err != nil {
+		return nil, err
+	}
+	return l, l.survey(ctx)
+}
+
+// Valid reports whether no peer can yet have taken this daemon for dead. It is
+// false for a nil Lease.
+func (l *Lease) Valid() bool { return l != nil && time.Now().Before(*l.expiry.Load()) }
+
+// Members returns the daemons that were alive at the last renewal.
+func (l *Lease) Members() Members { return *l.members.Load() }
+
+// Keep renews the lease until the context ends or it lapses, and calls changed
+// when the members do.
+func (l *Lease) Keep(ctx context.Context, changed func()) error {
+	tick := time.NewTicker(renewEvery)
+	defer tick.Stop()
+	cause := errors.New("the daemon was paused")
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-tick.C:
+		}
+		if !l.Valid() {
+			return fmt.Errorf("the lease has lapsed: %w", cause)
+		}
+		before := l.Members()
+		attempt, cancel := context.WithTimeout(ctx, bus.RequestTimeout)
+		err := l.renew(attempt)
+		if err == nil {
+			err = l.survey(attempt)
+		}
+		cancel()
+		if err != nil {
+			cause = err
+		} else if !slices.Equal(before, l.Members()) {
+			changed()
+		}
+	}
+}
+
+func (l *Lease) subject() string { return bus.BucketSubject(l.bus.Names.Leases, bus.KeyToken(l.id)) }
+
+func (l *Lease) renew(ctx context.Context) error {
+	value, err := json.Marshal(Member{ID: l.id, Monitors: l.digest()})
+	if err != nil {
+		return err
+	}
+	// The lease runs from when the server stores it, which is later than this.
+	expiry := time.Now().Add(validFor)
+	if _, err := l.bus.JS.Publish(ctx, l.subject(), value); err != nil {
+		return fmt.Errorf("renewing the lease: %w", err)
+	}
+	if l.expiry.Load() != nil && !l.Valid() {
+		return errors.New("it was renewed too late")
+	}
+	l.expiry.Store(&expiry)
+	return nil
+}
+
+// survey lists the leases. It asks rather than watches, because a key that
+// expires tells nobody.
+func (l *Lease) survey(ctx context.Context) error {
+	stream, err := l.bus.JS.Stream(ctx, bus.BucketStream(l.bus.Names.Leases))
+	if err != nil {
+		return fmt.Errorf("listing the leases: %w", err)
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(bus.BucketSubject(l.bus.Names.Leases, "*")))
+	if err != nil {
+		return fmt.Errorf("listing the leases: %w", err)
+	}
+	var members Members
+	for _, subject := range slices.Sorted(maps.Keys(info.State.Subjects)) {
+		lease, err := stream.GetLastMsgForSubject(ctx, subject)
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			continue
+		}
+		if err != nil {
+			return fmt.Errorf("reading a lease: %w", err)
+		}
+		// A daemon that has left leaves an empty value.
+		var member Member
+		if json.Unmarshal(lease.Data, &member) == nil {
+			members = append(members, member)
+		}
+	}
+	l.members.Store(&members)
+	return nil
+}
+
+// Leave gives up the lease, so that peers need not wait for it to expire. Keep must have returned.
+func (l *Lease) Leave(ctx context.Context) error {
+	l.expiry.Store(&time.Time{})
+	_, err := l.bus.JS.Publish(ctx, l.subject(), nil)
+	return err
+}

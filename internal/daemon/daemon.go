@@ -1,0 +1,200 @@
+// Package daemon joins the parts: files and events go in, and workers publish.
+//
+// One goroutine, the loop, owns the configuration, the ledger and the set of
+// workers, and never waits for a file or the broker. The reloader reads files,
+// and the session talks to JetStream; both hand their results to the loop.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"reliabilityd/internal/board"
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/cluster"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/lanes"
+	"reliabilityd/internal/ledger"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/boundary"
+	"reliabilityd/internal/watch"
+	"reliabilityd/internal/worker"
+)
+
+// drainLimit bounds an orderly end, so that a frozen broker cannot prevent it.
+const drainLimit = 10 * time.Second
+
+// Options say what to run. Only Loader is needed.
+type Options struct {
+	Loader *config.Loader
+	// Logger, if nil, is made from the configuration's log keys, and writes to
+	// Stderr or else to the process's.
+	Logger  *slog.Logger
+	Stderr  io.Writer
+	Version string
+	// Reload asks for a reload each time that it receives, as SIGHUP does.
+	Reload <-chan os.Signal
+	// Ready is called once, with the NATS URL, when events are first being taken. It must not block.
+	Ready func(url string)
+}
+
+type daemon struct {
+	worker.Shared
+	options  Options
+	settings config.Settings
+	level    *slog.LevelVar
+	url      string
+	solvers  *solver.Cache
+	capture  capture
+	// digest is the cluster.Digest of the configured monitors.
+	digest atomic.Pointer[string]
+
+	loop *loop
+}
+
+// Run runs the daemon until the context ends, then drains it and returns nil.
+// It returns an error only for what waiting cannot mend.
+func Run(ctx context.Context, options Options) (err error) {
+	c, read, err := options.Loader.Load()
+	if err != nil {
+		return err
+	}
+	d := &daemon{options: options, settings: c.Settings, level: &slog.LevelVar{}, url: c.NATS.URL.String(), solvers: &solver.Cache{}}
+	d.Shared = worker.Shared{
+		Board: &board.Board{}, Log: d.newLogger(), BoundaryCache: boundary.NewCache(),
+		Solves: lanes.Default(), Boundaries: lanes.Default(),
+	}
+
+	dir, err := bus.LockStateDir(c.StateDir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, dir.Unlock()) }()
+	d.ID = dir.ID
+
+	var server *bus.Server
+	if c.NATS.Embedded() {
+		if server, err = bus.StartServer(c.NATS, dir.Path, d.Log); err != nil {
+			return err
+		}
+		defer server.Stop()
+		d.url = server.URL()
+	}
+	if d.Bus, err = bus.Connect(c.NATS, server, "reliabilityd "+d.ID, d.Log); err != nil {
+		return err
+	}
+	defer d.Bus.Close()
+	return d.serve(ctx, c, read, server)
+}
+
+func (d *daemon) newLogger() *slog.Logger {
+	d.level.Set(d.settings.Log.Level)
+	out, options := cmp.Or[io.Writer](d.options.Stderr, os.Stderr), &slog.HandlerOptions{Level: d.level}
+	switch {
+	case d.options.Logger != nil:
+		return d.options.Logger
+	case d.settings.Log.Format == config.LogJSON:
+		return slog.New(slog.NewJSONHandler(out, options))
+	default:
+		return slog.New(slog.NewTextHandler(out, options))
+	}
+}
+
+func (d *daemon) serve(stop context.Context, c *config.Config, read watch.Snapshot, server *bus.Server) error {
+	// The parts outlive the request to stop, because draining needs them.
+	ctx, halt := context.WithCancel(context.WithoutCancel(stop))
+	defer halt()
+	group, ctx := errgroup.WithContext(ctx)
+
+	d.Board.SetHealth(func(h *board.Health) {
+		h.ID, h.Version, h.Started, h.NotReady = d.ID, d.options.Version, time.Now().UTC(), "starting"
+	})
+	d.capture = capture{bus: d.Bus, subjects: telemetrySubjects(c), due: true}
+	d.loop = newLoop(d, ledger.New(d.Bus.Prefix))
+	d.loop.configure(c, false)
+	d.Log.Info("starting", "version", d.options.Version, "id", d.ID, "config", c.Path, "networks", len(c.Networks), "monitors", len(c.Monitors))
+
+	if err := d.startServices(ctx, group); err != nil {
+		halt()
+		return errors.Join(err, group.Wait())
+	}
+	sessions, endSessions := context.WithCancel(ctx)
+	defer endSessions()
+	var lastLease *cluster.Lease
+	ended := make(chan struct{})
+	group.Go(func() error { d.loop.run(ctx); return nil })
+	group.Go(func() error { d.watchFiles(ctx, read); return nil })
+	group.Go(func() (err error) {
+		defer close(ended)
+		lastLease, err = d.keepSessions(sessions)
+		return err
+	})
+	group.Go(func() error {
+		var failed <-chan error
+		if server != nil {
+			failed = server.Failed()
+		}
+		select {
+		case err := <-failed:
+			return err
+		case <-ctx.Done():
+			return nil
+		case <-stop.Done():
+		}
+		defer halt()
+		defer time.AfterFunc(drainLimit, halt).Stop()
+		d.drain(ctx)
+		endSessions()
+		if <-ended; lastLease.Valid() {
+			if err := lastLease.Leave(ctx); err != nil {
+				d.Log.Warn("cannot give up the lease; peers will wait for it to expire", "error", err)
+			}
+		}
+		d.Log.Info("stopped")
+		return nil
+	})
+	return group.Wait()
+}
+
+// drain takes in the events that are stored by now, has the workers publish
+// their last and hand back their monitors, and stores the outages.
+func (d *daemon) drain(ctx context.Context) {
+	d.Log.Info("stopping")
+	wasReady := d.Board.Health().Ready
+	d.loop.call(ctx, d.loop.beginDrain)
+	if wasReady {
+		d.awaitStoredEvents(ctx)
+	}
+	d.loop.stopWorkers(ctx)
+	if wasReady {
+		if err := d.checkpoint(ctx); err != nil {
+			d.Log.Warn("cannot store the outages; the next start will read them from the events", "error", err)
+		}
+	}
+}
+
+func (d *daemon) awaitStoredEvents(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, bus.RequestTimeout)
+	defer cancel()
+	extent, err := bus.Extent(ctx, d.Bus.JS, d.Bus.Names.Events)
+	for err == nil && extent.Msgs > 0 && d.Board.Health().Sequence < extent.LastSeq {
+		err = sleep(ctx, 5*time.Millisecond)
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}

@@ -1,0 +1,91 @@
+// Package lanes bounds how many long computations run at once, without making
+// quick ones queue behind them.
+//
+// Nobody knows beforehand how long a computation will take. So each starts in
+// the quickest lane, and when its time there is up, moves to the next. If that
+// lane is full it is cancelled, to start again there in its turn. The last lane
+// has no time limit and serves in order, so that nothing starves.
+package lanes
+
+import (
+	"context"
+	"runtime"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+)
+
+// A Lane lets Width computations run, each until it has taken Time in all.
+type Lane struct {
+	Width int
+	Time  time.Duration
+}
+
+// A Pool is a series of lanes.
+type Pool struct {
+	lanes []Lane
+	slots []*semaphore.Weighted
+}
+
+// New returns a pool of the lanes, quickest first. The last one's Time is ignored.
+func New(lanes ...Lane) *Pool {
+	p := &Pool{lanes: lanes}
+	for _, lane := range lanes {
+		p.slots = append(p.slots, semaphore.NewWeighted(int64(lane.Width)))
+	}
+	return p
+}
+
+// Default returns a pool that suits the machine. Its long lane is narrow
+// because one long computation uses several cores, and may hold a gigabyte.
+func Default() *Pool {
+	cores := runtime.GOMAXPROCS(0)
+	return New(
+		Lane{Width: 2 * cores, Time: 100 * time.Millisecond},
+		Lane{Width: max(2, cores/2), Time: 2 * time.Second},
+		Lane{Width: min(max(2, cores/4), 4)},
+	)
+}
+
+// Run calls work, perhaps several times, until a call ends without having been
+// cancelled. It returns how long that call took, or the context's error.
+func (p *Pool) Run(ctx context.Context, work func(context.Context)) (time.Duration, error) {
+	for lane := 0; ; lane++ {
+		if err := p.slots[lane].Acquire(ctx, 1); err != nil {
+			return 0, err
+		}
+		start := time.Now()
+		var finished bool
+		if lane, finished = p.attempt(ctx, lane, work); finished || ctx.Err() != nil {
+			return time.Since(start), ctx.Err()
+		}
+	}
+}
+
+// attempt runs work in a slot that the caller has taken. It frees the slot that
+// it ends in, and returns that lane.
+func (p *Pool) attempt(ctx context.Context, lane int, work func(context.Context)) (last int, finished bool) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	start, done := time.Now(), make(chan struct{})
+	go func() {
+		defer close(done)
+		work(ctx)
+	}()
+	defer func() { p.slots[last].Release(1) }()
+	for ; lane < len(p.lanes)-1; lane++ {
+		select {
+		case <-done:
+			return lane, true
+		case <-time.After(p.lanes[lane].Time - time.Since(start)):
+		}
+		if !p.slots[lane+1].TryAcquire(1) {
+			cancel()
+			<-done
+			return lane, false
+		}
+		p.slots[lane].Release(1)
+	}
+	<-done
+	return lane, true
+}

@@ -1,0 +1,124 @@
+package ledger
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"reliabilityd/internal/telemetry"
+)
+
+// SnapshotKey is where the store keeps the Snapshot.
+const SnapshotKey = "outages"
+
+// A Position is the last message that a ledger has taken in.
+type Position struct {
+	// Epoch counts the times that the stream was replaced, and numbered its messages anew.
+	Epoch    uint64    `json:"epoch"`
+	Sequence uint64    `json:"seq"`
+	Time     time.Time `json:"time,omitzero"`
+}
+
+// A Snapshot is a ledger in the form that is stored. With the messages after
+// its position it gives the present, so older ones may expire.
+type Snapshot struct {
+	Position Position        `json:"position"`
+	Networks map[string]Page `json:"networks"`
+}
+
+// A Page is what is stored of one network.
+type Page struct {
+	// Watched is when the network was first configured.
+	Watched time.Time `json:"watched,omitzero"`
+	Heard   time.Time `json:"heard,omitzero"`
+	Reports []Report  `json:"reports,omitempty"`
+	Samples []Sample  `json:"samples,omitempty"`
+}
+
+// A Sample is the last reading of a sensor.
+type Sample struct {
+	telemetry.Sensor
+	Value int64 `json:"value"`
+	Stamp
+}
+
+// Position returns the last message taken in.
+func (l *Ledger) Position() Position { return l.position }
+
+// Snapshot returns a copy of what must be stored.
+func (l *Ledger) Snapshot() Snapshot {
+	s := Snapshot{Position: l.position, Networks: map[string]Page{}}
+	for name, b := range l.books {
+		s.Networks[name] = Page{b.watched, b.heard, slices.Collect(maps.Values(b.reports)), slices.Collect(maps.Values(b.samples))}
+	}
+	return s
+}
+
+// Merge takes in a snapshot, and returns the configured networks that it
+// changed. For each element the later message wins. So daemons that exchange
+// snapshots agree, even if one of them refused an event that came just before
+// its copy of the topology learnt of the arc.
+func (l *Ledger) Merge(s Snapshot) (changed []string) {
+	switch {
+	case s.Position.Epoch < l.position.Epoch:
+		return nil
+	case s.Position.Epoch > l.position.Epoch:
+		l.Restart(s.Position.Epoch)
+	}
+	if s.Position.Sequence > l.position.Sequence {
+		l.position = s.Position
+	}
+	for name, page := range s.Networks {
+		if b := l.book(name); b.merge(page) && b.topology != nil {
+			changed = append(changed, name)
+		}
+	}
+	return changed
+}
+
+func (b *book) merge(page Page) (changed bool) {
+	for _, report := range page.Reports {
+		if own, ok := b.reports[report.Target]; !ok || report.supersedes(own.Stamp) {
+			b.reports[report.Target], changed = report, true
+		}
+	}
+	for _, sample := range page.Samples {
+		if own, ok := b.samples[sample.Sensor]; !ok || sample.supersedes(own.Stamp) {
+			b.samples[sample.Sensor], changed = sample, true
+		}
+	}
+	if changed {
+		b.rebuild()
+	}
+	if !page.Watched.IsZero() && (b.watched.IsZero() || page.Watched.Before(b.watched)) {
+		b.watched, changed = page.Watched, true
+	}
+	if page.Heard.After(b.heard) {
+		b.heard, changed = page.Heard, true
+	}
+	return changed
+}
+
+// supersedes falls back on the time, because stamps from a replaced stream have no number.
+func (s Stamp) supersedes(other Stamp) bool {
+	return s.Sequence > other.Sequence || s.Sequence == other.Sequence && s.Time.After(other.Time)
+}
+
+// Restart keeps the outages, and expects a stream whose messages are numbered
+// from 1 again. It does nothing if that epoch has already begun.
+func (l *Ledger) Restart(epoch uint64) {
+	if epoch <= l.position.Epoch {
+		return
+	}
+	l.position = Position{Epoch: epoch}
+	for _, b := range l.books {
+		for target, report := range b.reports {
+			report.Sequence = 0
+			b.reports[target] = report
+		}
+		for sensor, sample := range b.samples {
+			sample.Sequence = 0
+			b.samples[sensor] = sample
+		}
+	}
+}

@@ -1,0 +1,139 @@
+package monitor
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver"
+)
+
+// A Kind is a sort of job. At most one of each runs at a time, and neither waits for the other.
+type Kind int
+
+// The kinds of job.
+const (
+	SolveJob Kind = iota
+	BoundaryJob
+)
+
+// A Job is a computation that may take long.
+type Job struct {
+	Kind Kind
+
+	version uint64
+	reason  message.Cause
+	problem network.Problem
+	engine  Engine
+	tracker Tracker
+}
+
+// An Outcome is the result of a Job.
+type Outcome struct {
+	Job Job
+	Err error
+
+	figures  solver.Figures
+	boundary message.Boundary
+}
+
+// Jobs returns the jobs to start now. Each must come back through Finish.
+func (m *Monitor) Jobs() []Job {
+	var jobs []Job
+	if !m.solving && m.solved < m.version {
+		m.solving = true
+		jobs = append(jobs, m.job(SolveJob))
+	}
+	if !m.bounding && m.bounded < m.version && m.newTracker != nil {
+		if m.tracker == nil {
+			m.tracker = m.newTracker()
+		}
+		m.bounding = true
+		jobs = append(jobs, m.job(BoundaryJob))
+	}
+	return jobs
+}
+
+func (m *Monitor) job(kind Kind) Job {
+	return Job{Kind: kind, version: m.version, reason: m.reason, problem: m.problem, engine: m.engine, tracker: m.tracker}
+}
+
+// Run computes, on any goroutine, until the context's deadline. If it was
+// cancelled it may be run again.
+func (j Job) Run(ctx context.Context) Outcome {
+	o := Outcome{Job: j}
+	o.Err = guard(func() (err error) {
+		if j.Kind == SolveJob {
+			o.figures, err = j.engine.Solve(ctx, j.problem)
+			return err
+		}
+		summary, err := j.tracker.Update(ctx, j.problem)
+		o.boundary = message.NewBoundary(summary)
+		return err
+	})
+	return o
+}
+
+// Finish takes in a job's outcome.
+func (m *Monitor) Finish(o Outcome) {
+	// Outages that came and went while it ran leave its result good.
+	if same(o.Job.problem, m.problem) {
+		o.Job = m.job(o.Job.Kind)
+	}
+	if o.Job.Kind == SolveJob {
+		m.finishSolve(o)
+	} else {
+		m.finishBoundary(o)
+	}
+}
+
+func (m *Monitor) finishSolve(o Outcome) {
+	m.solving = false
+	if m.solved >= o.Job.version {
+		return
+	}
+	m.solved = o.Job.version
+	switch {
+	case o.Err != nil:
+		m.failure = o.Err
+		return
+	case o.Job.version < m.version:
+		// What it compiled may answer the newest problem too.
+		before := m.answer.Figures
+		news, answered := m.news, m.answered
+		if m.consult(); m.answered == answered && m.answer.Figures == before {
+			m.news = news
+		}
+	}
+	m.accept(o.Job, o.figures)
+}
+
+func (m *Monitor) finishBoundary(o Outcome) {
+	m.bounding, m.bounded, m.boundary = false, o.Job.version, o.boundary
+	if o.Err != nil {
+		// The tracker's caches may be half changed. The probabilities do not depend on them.
+		m.tracker, m.boundary = nil, message.Boundary{Status: message.BoundaryFailed}
+	}
+	if m.answered == m.bounded {
+		m.answer.Boundary, m.news = m.boundary, weightier(m.news, message.CauseRefined)
+	}
+}
+
+// A PanicError is a fault in a computation that would have ended the process.
+type PanicError struct {
+	Value string
+	Stack []byte
+}
+
+func (e PanicError) Error() string { return "internal fault: " + e.Value }
+
+func guard(work func() error) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = PanicError{Value: fmt.Sprint(value), Stack: debug.Stack()}
+		}
+	}()
+	return work()
+}

@@ -1,0 +1,181 @@
+// Package monitor decides what a monitor computes and publishes as its problem
+// changes. It has no clock and starts no goroutine: it hands out Jobs for its
+// caller to run, and takes back their Outcomes.
+//
+// A job is never cancelled for a newer problem, or a steady stream of events
+// would starve it. It runs to its end, which leaves its work in the caches, and
+// the next job takes the newest problem.
+package monitor
+
+import (
+	"context"
+	"slices"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/boundary"
+)
+
+// An Engine gives probabilities, as solver.Engine does.
+type Engine interface {
+	Current(network.Problem) (solver.Figures, solver.Standing)
+	Solve(context.Context, network.Problem) (solver.Figures, error)
+}
+
+// A Tracker gives boundaries, as boundary.Tracker does.
+type Tracker interface {
+	Update(context.Context, network.Problem) (boundary.Summary, error)
+}
+
+// An Answer is figures together with the problem that they were computed for.
+type Answer struct {
+	Problem  network.Problem
+	Figures  solver.Figures
+	Boundary message.Boundary
+}
+
+// A Monitor keeps one question answered. It serves one goroutine.
+type Monitor struct {
+	engine Engine
+	// newTracker is nil where the boundary is off.
+	newTracker func() Tracker
+	tracker    Tracker
+
+	// problem is the newest, and version counts the problems so far.
+	problem network.Problem
+	version uint64
+	// reason is why the problem has changed since it was last answered.
+	reason message.Cause
+
+	// answer is for the problem of version answered, which may not be the newest.
+	answer   Answer
+	answered uint64
+	// news is why the answer should be published, or empty.
+	news    message.Cause
+	failure error
+
+	// solved and bounded are the versions that need no more work of each kind.
+	solved, bounded   uint64
+	solving, bounding bool
+	boundary          message.Boundary
+}
+
+// New returns a monitor that has no problem yet. A nil newTracker turns the boundary off.
+func New(engine Engine, newTracker func() Tracker) *Monitor {
+	return &Monitor{engine: engine, newTracker: newTracker}
+}
+
+// Pose sets the problem, and answers it at once if the engine can. A problem
+// that is the same as before changes nothing.
+func (m *Monitor) Pose(p network.Problem, cause message.Cause) {
+	if m.version > 0 && same(p, m.problem) {
+		return
+	}
+	m.problem, m.reason = p, weightier(m.reason, cause)
+	m.version++
+	m.consult()
+}
+
+// Repeat asks for an update although the problem may not have changed.
+func (m *Monitor) Repeat(cause message.Cause) {
+	switch {
+	case m.failure != nil:
+		// The last figures may be long out of date. Silence and the alert are more honest.
+		m.Retry()
+	case m.answered < m.version && cause != message.CauseSchedule:
+		m.reason = weightier(m.reason, cause)
+	case m.answered > 0:
+		m.news = weightier(m.news, cause)
+	}
+}
+
+// Retry has a computation that failed run again.
+func (m *Monitor) Retry() {
+	if m.failure != nil {
+		m.solved = 0
+	}
+}
+
+// consult asks the engine for what it can tell of the newest problem without solving.
+func (m *Monitor) consult() {
+	var figures solver.Figures
+	var standing solver.Standing
+	if err := guard(func() error { figures, standing = m.engine.Current(m.problem); return nil }); err != nil {
+		m.failure, m.solved = err, m.version
+		return
+	}
+	if standing == solver.Final {
+		m.solved = m.version
+	}
+	if standing != solver.Unknown {
+		m.accept(m.job(SolveJob), figures)
+	}
+}
+
+// accept takes figures unless there are some for a newer problem.
+func (m *Monitor) accept(j Job, figures solver.Figures) {
+	version, p := j.version, j.problem
+	if version < m.answered {
+		return
+	}
+	if version == m.answered {
+		m.news = weightier(m.news, message.CauseRefined)
+	} else {
+		m.news = weightier(m.news, j.reason)
+		m.answer.Boundary = message.Boundary{Status: message.BoundaryPending}
+		if m.newTracker == nil {
+			m.answer.Boundary.Status = message.BoundaryOff
+		} else if m.bounded == version {
+			m.answer.Boundary = m.boundary
+		}
+		switch {
+		case version == m.version:
+			m.reason = ""
+		case sameQuestion(p, m.problem):
+			m.reason = message.CauseEvent
+		default:
+			m.reason = message.CauseFile
+		}
+	}
+	m.answer.Problem, m.answer.Figures, m.answered, m.failure = p, figures, version, nil
+}
+
+// Answer returns the best answer so far, if there is one.
+func (m *Monitor) Answer() (Answer, bool) { return m.answer, m.answered > 0 }
+
+// Failure returns why the last computation failed, or nil.
+func (m *Monitor) Failure() error { return m.failure }
+
+// News returns why the answer should be published, if it should.
+func (m *Monitor) News() (message.Cause, bool) { return m.news, m.news != "" }
+
+// Published notes that the news is out.
+func (m *Monitor) Published() {
+	m.news = ""
+	// A later update that repeats this boundary will have done no work for it.
+	if b := &m.answer.Boundary; b.Work != nil {
+		b.Work = &message.Work{}
+		if b.Cuts != nil {
+			b.Work.CutsReused = *b.Cuts
+		}
+	}
+}
+
+// weightier returns the cause to give where two fall into one update.
+func weightier(a, b message.Cause) message.Cause {
+	order := []message.Cause{message.CauseSchedule, message.CauseRefined, message.CauseEvent, message.CauseFile, message.CauseStart}
+	if slices.Index(order, b) > slices.Index(order, a) {
+		return b
+	}
+	return a
+}
+
+func same(p, q network.Problem) bool {
+	return sameQuestion(p, q) && slices.Equal(p.Outages, q.Outages)
+}
+
+func sameQuestion(p, q network.Problem) bool {
+	return p.Network == q.Network && p.Source == q.Source && p.Sink == q.Sink && slices.Equal(p.Demand, q.Demand) &&
+		p.Budget.Valid == q.Budget.Valid && (!p.Budget.Valid || p.Budget.Decimal.Equal(q.Budget.Decimal))
+}

@@ -1,0 +1,133 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"reliabilityd/internal/board"
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/cluster"
+	"reliabilityd/internal/message"
+)
+
+// seqBlock is how many update numbers one write reserves, which keeps the disk
+// off the path from an event to its update. A crash skips the rest of a block.
+const seqBlock = 10_000
+
+const recordPrefix = "monitor."
+
+// RecordKey returns where the store keeps a monitor's Record.
+func RecordKey(monitor string) string { return recordPrefix + bus.KeyToken(monitor) }
+
+// IsRecordKey reports whether a key holds a Record.
+func IsRecordKey(key string) bool { return strings.HasPrefix(key, recordPrefix) }
+
+// A Record is what is stored of a monitor. Whoever is its Owner may run the
+// monitor. Every write is a compare-and-swap, so that a former owner who wakes
+// from a pause fails at its first, and with it fails to send any alert.
+type Record struct {
+	Monitor string `json:"monitor"`
+	Network string `json:"network"`
+	board.Standing
+	// Reserved is the highest seq that an update may have had.
+	Reserved uint64 `json:"reserved"`
+	// Read is how far the owner had read the stream of events.
+	Read uint64 `json:"read"`
+	// Outbox holds the transitions that were decided, but may not have been delivered.
+	Outbox []message.Alert `json:"outbox,omitempty"`
+}
+
+// Unsettled reports whether the monitor could not be dropped without a word.
+func (r Record) Unsettled() bool { return len(r.State.Alerts)+len(r.Outbox) > 0 }
+
+// custody is a worker's hold on its Record.
+type custody struct {
+	record   Record
+	revision uint64
+	// owned says that record, which may have unsaved changes, is ours unless a peer has claimed it since.
+	owned bool
+	// lease is the one under which the claim was last confirmed, or nil.
+	lease *cluster.Lease
+	// seq is the last update's.
+	seq uint64
+	// saveBy is when changes that can wait must be stored, or zero if there are none.
+	saveBy    time.Time
+	complaint string
+}
+
+var (
+	errSuspended = errors.New("the daemon has no lease")
+	errTaken     = errors.New("a live peer runs the monitor")
+	errBehind    = errors.New("the last owner had read further in the events")
+)
+
+// claim makes the monitor ours, or confirms that it still is.
+func (w *Worker) claim(ctx context.Context, order Order) error {
+	w.lease = nil
+	var stored Record
+	revision, err := w.Bus.State.Load(ctx, RecordKey(w.name), &stored)
+	if err != nil {
+		return err
+	}
+	// What we hold is at least as new as our own last write, and better than a lost record.
+	if ours := w.owned && (stored.Owner == w.ID || revision == 0); !ours {
+		if err := w.inherit(stored, order); err != nil {
+			return err
+		}
+	}
+	if order.Engine != nil {
+		w.record.Network = order.Monitor.Network
+	}
+	w.revision, w.record.Reserved = revision, w.seq+seqBlock
+	if err := w.save(ctx); err != nil {
+		return err
+	}
+	w.owned, w.lease = true, order.Lease
+	w.Board.Report(w.name, w.record.Standing)
+	return w.deliver(ctx)
+}
+
+func (w *Worker) inherit(stored Record, order Order) error {
+	if w.owned {
+		w.Log.Info("a peer has taken over the monitor", "owner", stored.Owner)
+		w.owned = false
+		w.jobs.cancel()
+		w.jobs = nil
+		w.Board.Disown(w.name)
+		w.Board.Observe(w.name, stored.Standing)
+	}
+	if stored.Owner != w.ID && order.Lease.Members().Has(stored.Owner) {
+		return errTaken
+	}
+	// Older outages than our predecessor's could resolve its alerts wrongly.
+	if health := w.Board.Health(); health.Sequence < stored.Read && health.Backlog > 0 {
+		return errBehind
+	}
+	w.record, w.seq = stored, max(w.seq, stored.Reserved)
+	w.record.Monitor, w.record.Owner = w.name, w.ID
+	if known, _ := w.Board.Monitor(w.name); known.Latest != nil && (stored.Latest == nil || known.Latest.Seq > stored.Latest.Seq) {
+		w.record.Latest, w.seq = known.Latest, max(w.seq, known.Latest.Seq)
+	}
+	return nil
+}
+
+func (w *Worker) save(ctx context.Context) error {
+	w.record.Read = w.Board.Health().Sequence
+	revision, err := w.Bus.State.Save(ctx, RecordKey(w.name), w.record, w.revision)
+	if err != nil {
+		w.lease = nil
+		return err
+	}
+	w.revision, w.saveBy = revision, time.Time{}
+	return nil
+}
+
+// release hands back the monitor, and the update numbers that were not used.
+func (w *Worker) release(ctx context.Context) error {
+	w.record.Owner, w.record.Reserved = "", w.seq
+	err := w.save(ctx)
+	w.record.Owner = w.ID
+	return err
+}

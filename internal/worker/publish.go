@@ -1,0 +1,167 @@
+package worker
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"reliabilityd/internal/alert"
+	"reliabilityd/internal/message"
+)
+
+// Figures can be computed again, so they are stored at leisure: only for peers
+// to show, and sooner while they are the value of some alert.
+const (
+	saveQuietWithin    = time.Minute
+	saveAlertingWithin = 5 * time.Second
+)
+
+// publish sends the monitor's news, if it has any. It does not wait for the broker.
+func (w *Worker) publish() error {
+	core := w.jobs.core
+	cause, news := core.News()
+	if !news {
+		return nil
+	}
+	answer, _ := core.Answer()
+	update := &message.Update{
+		Monitor: w.name, Network: w.order.Monitor.Network, Time: time.Now().UTC(), Seq: w.seq + 1, Cause: cause, Stale: w.order.Stale,
+		Result: message.NewResult(answer.Problem, answer.Figures, answer.Boundary),
+	}
+	outages := message.NewOutages(answer.Problem.Network, answer.Problem.Outages)
+	update.Outages, update.OutagesOmitted = message.FitOutages(outages, message.UpdateOutageBytes)
+	data, err := json.Marshal(update)
+	if err != nil {
+		return err
+	}
+	if !w.lease.Valid() {
+		return errSuspended
+	}
+	// The board comes first, so that whoever hears the update finds it in the status.
+	w.seq, w.record.Latest = update.Seq, update
+	w.Board.Report(w.name, w.record.Standing)
+	if err := w.Bus.Conn.Publish(w.Bus.Prefix.Updates(w.name), data); err != nil {
+		return fmt.Errorf("publishing an update: %w", err)
+	}
+	core.Published()
+
+	within := saveQuietWithin
+	if len(w.record.State.Alerts) > 0 {
+		within = saveAlertingWithin
+	}
+	if by := update.Time.Add(within); w.saveBy.IsZero() || by.Before(w.saveBy) {
+		w.saveBy = by
+	}
+	return nil
+}
+
+// judging is false until the first computation ends, so that the stored alerts
+// stand as they were through a restart.
+func (w *Worker) judging() bool {
+	if w.jobs == nil {
+		return false
+	}
+	_, answered := w.jobs.core.Answer()
+	return answered || w.jobs.core.Failure() != nil
+}
+
+// judge applies the rules to the latest answer. A transition is stored before
+// it is sent, and forgotten only after the broker has stored it.
+func (w *Worker) judge(ctx context.Context) error {
+	urgent := w.seq+seqBlock/2 > w.record.Reserved || !w.saveBy.IsZero() && time.Now().After(w.saveBy)
+	if w.judging() {
+		rules := append(slices.Clip(w.order.Monitor.Alerts), alert.FeedStale(), alert.MonitorFailed())
+		urgent = w.advance(rules, w.observe()) || urgent
+	}
+	if !urgent {
+		return nil
+	}
+	w.record.Reserved = w.seq + seqBlock
+	if err := w.save(ctx); err != nil {
+		return err
+	}
+	return w.deliver(ctx)
+}
+
+func (w *Worker) observe() alert.Observation {
+	seen := alert.Observation{Problem: w.order.Monitor.Problem, Stale: w.order.Stale}
+	if err := w.jobs.core.Failure(); err != nil {
+		if seen.Failure = err.Error(); seen.Failure != w.record.Failure {
+			w.logFailure("cannot compute the figures", err)
+		}
+	} else if answer, ok := w.jobs.core.Answer(); ok {
+		seen.Problem, seen.Figures = answer.Problem, &answer.Figures
+	}
+	return seen
+}
+
+// advance moves the alerts on, and reports whether that must be stored at once.
+func (w *Worker) advance(rules []alert.Rule, seen alert.Observation) bool {
+	state, transitions := alert.Judge(w.name, rules, w.record.State, seen, time.Now())
+	urgent := len(transitions) > 0 || seen.Failure != w.record.Failure || !slices.EqualFunc(state.Alerts, w.record.State.Alerts, samePhase)
+	w.record.State, w.record.Failure = state, seen.Failure
+	if urgent || len(state.Alerts) > 0 {
+		w.Board.Report(w.name, w.record.Standing)
+	}
+	for _, t := range transitions {
+		outages := message.NewOutages(seen.Problem.Network, seen.Problem.Outages)
+		w.record.Outbox = append(w.record.Outbox, message.NewTransition(w.name, w.record.Network, t, outages))
+	}
+	return urgent
+}
+
+func samePhase(a, b alert.Alert) bool {
+	return a.Rule.Name == b.Rule.Name && a.Phase == b.Phase && a.Undecided == b.Undecided && a.Since.Equal(b.Since)
+}
+
+// deliver sends the outbox, which must have been stored, in order.
+func (w *Worker) deliver(ctx context.Context) error {
+	if len(w.record.Outbox) == 0 {
+		return nil
+	}
+	for len(w.record.Outbox) > 0 {
+		if err := w.send(ctx, w.record.Outbox[0]); err != nil {
+			w.lease = nil
+			return err
+		}
+		w.record.Outbox = w.record.Outbox[1:]
+	}
+	return w.save(ctx)
+}
+
+func (w *Worker) send(ctx context.Context, a message.Alert) error {
+	data, err := json.Marshal(a)
+	if err != nil {
+		return err
+	}
+	if !w.lease.Valid() {
+		return errSuspended
+	}
+	once := jetstream.WithMsgID(a.ID + "." + strconv.Itoa(a.Notice))
+	if _, err := w.Bus.JS.Publish(ctx, w.Bus.Prefix.Alerts(w.name), data, once); err != nil {
+		return fmt.Errorf("publishing an alert: %w", err)
+	}
+	level := slog.LevelWarn
+	if a.State == message.Resolved || a.Reminder {
+		level = slog.LevelInfo
+	}
+	w.Log.Log(ctx, level, "alert", "name", a.Name, "state", a.State, "id", a.ID, "summary", a.Summary)
+	return nil
+}
+
+// retire resolves the alerts of a monitor that has left the configuration.
+func (w *Worker) retire(ctx context.Context) error {
+	if !w.advance(nil, alert.Observation{}) {
+		return nil
+	}
+	if err := w.save(ctx); err != nil {
+		return err
+	}
+	return w.deliver(ctx)
+}

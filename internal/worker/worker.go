@@ -1,0 +1,245 @@
+// Package worker runs one monitor: it claims it, gives it its problems, runs
+// its jobs, publishes its updates, and judges, stores and delivers its alerts.
+// Each monitor has a goroutine of its own, so none waits for another.
+package worker
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"reliabilityd/internal/board"
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/cluster"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/lanes"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/monitor"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/boundary"
+)
+
+const (
+	// storeRetry is the pause after the store fails, or a peer still holds the monitor.
+	storeRetry = 500 * time.Millisecond
+	// solveRetry is the pause before a computation that failed is tried again unprompted.
+	solveRetry = time.Minute
+)
+
+// Shared is what all the workers of a daemon use.
+type Shared struct {
+	// ID is the daemon's.
+	ID    string
+	Bus   *bus.Bus
+	Board *board.Board
+	Log   *slog.Logger
+	// Solves and Boundaries are apart, so that no boundary holds up a probability.
+	Solves, Boundaries *lanes.Pool
+	BoundaryCache      *boundary.Cache
+}
+
+// An Order is the whole of what a worker should be doing, so a newer one
+// replaces any that it has not yet read.
+type Order struct {
+	// Monitor's Problem has the present outages.
+	Monitor config.Monitor
+	// Engine is replaced when the monitor's limits change. Where it is nil, the
+	// monitor has left the configuration: the worker resolves its alerts and ends.
+	Engine *solver.Engine
+	Stale  bool
+	// Revision grows when a reload calls for an update even of an unchanged problem.
+	Revision uint64
+	// Lease is the daemon's. Without a valid one, the worker is silent.
+	Lease *cluster.Lease
+}
+
+// A Worker runs one monitor.
+type Worker struct {
+	Shared
+	name string
+
+	mu       sync.Mutex
+	next     Order
+	stopping bool
+	wake     chan struct{}
+
+	// The rest belongs to Run.
+	order Order
+	jobs  *jobs
+	custody
+	// scheduled is when the next scheduled update is due, and retry when a failed solve is.
+	scheduled, retry time.Time
+}
+
+// New returns a worker that does nothing until it is Run.
+func New(shared Shared, order Order) *Worker {
+	shared.Log = shared.Log.With("monitor", order.Monitor.Name)
+	w := &Worker{Shared: shared, name: order.Monitor.Name, wake: make(chan struct{}, 1)}
+	w.Send(order)
+	return w
+}
+
+// Send gives the worker a new order. It never waits.
+func (w *Worker) Send(order Order) { w.post(func() { w.next = order }) }
+
+// Stop has Run publish what is ready, hand back the monitor and return.
+func (w *Worker) Stop() { w.post(func() { w.stopping = true }) }
+
+func (w *Worker) post(change func()) {
+	w.mu.Lock()
+	change()
+	w.mu.Unlock()
+	select {
+	case w.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Run works until Stop. If the context ends first, it leaves things as a crash would.
+func (w *Worker) Run(ctx context.Context) {
+	defer w.Board.Disown(w.name)
+	defer func() { w.jobs.cancel() }()
+	timer := time.NewTimer(time.Hour)
+	defer timer.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-w.wake:
+		case <-timer.C:
+		case result := <-w.jobs.results():
+			w.finish(result)
+		}
+		w.mu.Lock()
+		order, stopping := w.next, w.stopping
+		w.mu.Unlock()
+
+		if stopping && !w.owned {
+			return
+		}
+		err := w.step(ctx, order)
+		if err == nil && (stopping || order.Engine == nil) {
+			err = w.release(ctx)
+			stopping = stopping || err == nil
+		}
+		w.complain(ctx, err)
+		if stopping && (err == nil || !order.Lease.Valid() || errors.Is(err, errTaken)) {
+			return
+		}
+		timer.Reset(w.rest(err, order))
+	}
+}
+
+// step brings what is published and stored up to date with an order and the clock.
+func (w *Worker) step(ctx context.Context, order Order) error {
+	if !order.Lease.Valid() {
+		return errSuspended
+	}
+	resumed := w.lease != order.Lease
+	if resumed {
+		if err := w.claim(ctx, order); err != nil {
+			return err
+		}
+	}
+	if order.Engine == nil {
+		return w.retire(ctx)
+	}
+	w.obey(ctx, order, resumed)
+	w.startJobs()
+	err := w.publish()
+	if err == nil {
+		err = w.judge(ctx)
+	}
+	if err != nil {
+		// We cannot tell what reached the broker. A new claim settles it, and repeats the update.
+		w.lease = nil
+	}
+	return err
+}
+
+// obey passes an order, and what the clock has brought, to the monitor.
+func (w *Worker) obey(ctx context.Context, order Order, resumed bool) {
+	old, now := w.order, time.Now()
+	w.order = order
+	if w.jobs == nil || order.Engine != old.Engine {
+		w.jobs.cancel()
+		w.jobs = newJobs(ctx, monitor.New(order.Engine, w.trackers(order.Monitor.BoundaryLimit)))
+	}
+	core, cause := w.jobs.core, message.CauseEvent
+	switch {
+	case resumed:
+		cause = message.CauseStart
+	case order.Revision != old.Revision:
+		cause = message.CauseFile
+	case order.Stale && !old.Stale:
+		cause = message.CauseSchedule
+	}
+	core.Pose(order.Monitor.Problem, cause)
+	if cause != message.CauseEvent || order.Stale != old.Stale {
+		core.Repeat(cause)
+	}
+
+	schedule := order.Monitor.Schedule
+	due := !w.scheduled.IsZero() && !now.Before(w.scheduled)
+	if due {
+		core.Repeat(message.CauseSchedule)
+	}
+	if due || schedule.Spec != old.Monitor.Schedule.Spec {
+		w.scheduled = time.Time{}
+		if schedule.Schedule != nil {
+			w.scheduled = schedule.Next(now)
+		}
+	}
+	switch {
+	case core.Failure() == nil:
+		w.retry = time.Time{}
+	case !now.Before(w.retry):
+		if !w.retry.IsZero() {
+			core.Retry()
+		}
+		w.retry = now.Add(solveRetry)
+	}
+}
+
+func (w *Worker) trackers(limit int) func() monitor.Tracker {
+	if limit == 0 {
+		return nil
+	}
+	return func() monitor.Tracker { return boundary.NewTracker(limit, w.BoundaryCache) }
+}
+
+// rest returns how long the worker may sleep if nothing wakes it.
+func (w *Worker) rest(err error, order Order) time.Duration {
+	// Deadlines by the wall clock are looked at again, in case it was set.
+	rest := time.Minute
+	switch {
+	case !order.Lease.Valid():
+		return rest
+	case err != nil:
+		return storeRetry
+	}
+	look, _ := w.record.State.NextLook()
+	if !w.judging() {
+		look = time.Time{}
+	}
+	for _, due := range []time.Time{look, w.scheduled, w.retry, w.saveBy} {
+		if !due.IsZero() {
+			rest = min(rest, time.Until(due))
+		}
+	}
+	return rest
+}
+
+// complain logs a fault once, however often it recurs.
+func (w *Worker) complain(ctx context.Context, err error) {
+	switch {
+	case err == nil:
+		w.complaint = ""
+	case ctx.Err() != nil, errors.Is(err, errSuspended), errors.Is(err, errTaken), errors.Is(err, errBehind):
+	case err.Error() != w.complaint:
+		w.complaint = err.Error()
+		w.Log.Warn("cannot publish or store; trying again", "error", err)
+	}
+}
