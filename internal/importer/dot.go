@@ -85,9 +85,10 @@ func (r *dotReader) statements(statements []ast.Stmt, scope dotScope) ([]dotEnd,
 		var err error
 		switch s := statement.(type) {
 		case *ast.AttrStmt:
-			if s.Kind == ast.NodeKind {
+			switch s.Kind {
+			case ast.NodeKind:
 				r.setNode(&scope.node, s.Attrs)
-			} else if s.Kind == ast.EdgeKind {
+			case ast.EdgeKind:
 				r.setLink(&scope.link, s.Attrs)
 			}
 		case *ast.NodeStmt:

@@ -72,33 +72,36 @@ func ApplyCosts(n *network.Network, name string, data []byte) (*network.Network,
 	return &priced, nil
 }
 
-// readPrices goes by content, and by the file's name only to word its error.
+// readPrices goes by content, and by the file's name where both forms fit.
 func readPrices(name string, data []byte) ([]price, units.Notation, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, units.Notation{}, textfile.Errorf(name, 0, "%v", err)
 	}
-	extension := strings.ToLower(filepath.Ext(name))
-	root, documentErr := yamldoc.ParseText(name, text)
-	if documentErr == nil && root.Kind == yaml.MappingNode && extension != ".csv" {
-		return mapPrices(name, root)
-	}
-
-	table, err := sheet.Read(name, text, costColumns)
-	switch {
-	case err == nil:
-		prices := make([]price, len(table.Rows))
-		for i, row := range table.Rows {
-			prices[i] = price{row.Line, row.Cells[0], row.Cells[1]}
+	table, tableErr := sheet.Read(name, text, costColumns)
+	isCSV := strings.EqualFold(filepath.Ext(name), ".csv")
+	hasHeader := !errors.Is(tableErr, sheet.ErrNoHeader)
+	// A comment in a YAML file may look like a header, and a title like a key.
+	if !hasHeader || !isCSV {
+		root, err := yamldoc.ParseText(name, text)
+		switch {
+		case err == nil && root.Kind == yaml.MappingNode:
+			return mapPrices(name, root)
+		case hasHeader:
+		case err != nil && (!isCSV || strings.TrimSpace(text) == ""):
+			return nil, units.Notation{}, err
+		default:
+			tableErr = textfile.Errorf(name, 0, `found no header that names the columns: start a table with the line "arc,cost", or write a map such as {a1: 15}`)
 		}
-		return prices, table.Notation(1), nil
-	case !errors.Is(err, sheet.ErrNoHeader):
-	case documentErr != nil && (extension != ".csv" || strings.TrimSpace(text) == ""):
-		err = documentErr
-	default:
-		err = textfile.Errorf(name, 0, `found no header that names the columns: start a table with the line "arc,cost", or write a YAML or JSON map such as {a1: 15} in a .yaml or .json file`)
 	}
-	return nil, units.Notation{}, err
+	if tableErr != nil {
+		return nil, units.Notation{}, tableErr
+	}
+	prices := make([]price, len(table.Rows))
+	for i, row := range table.Rows {
+		prices[i] = price{row.Line, row.Cells[0], row.Cells[1]}
+	}
+	return prices, table.Notation(1), nil
 }
 
 func mapPrices(name string, root *yaml.Node) ([]price, units.Notation, error) {

@@ -6,19 +6,18 @@ package sheet
 import (
 	"encoding/csv"
 	"errors"
-	"io"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
-	"reliabilityd/internal/textfile"
 	"reliabilityd/internal/units"
 )
 
+// Limits on a table.
 const (
-	// MaxRows is the most rows below the header.
-	MaxRows = 200_000
+	MaxRows  = 200_000
+	MaxCells = 4_000_000
 	// maxTitleLines is how far down the header may be.
 	maxTitleLines = 50
 	// maxLineLength bounds the cells that one row can make.
@@ -120,108 +119,9 @@ func Fold(heading string) string {
 	}, remark.ReplaceAllString(heading, ""))
 }
 
-// A header is the row that names the columns.
-type header struct {
-	cells, folded []string
-	// places holds each wanted column's position, or -1.
-	places    []int
-	line      int
-	separator rune
-}
-
-func matchHeader(cells []string, columns []Column) (header, bool) {
-	h := header{cells: cells}
-	for i, cell := range cells {
-		cells[i] = trim(cell)
-		h.folded = append(h.folded, Fold(cell))
-	}
-	for _, column := range columns {
-		place := -1
-		for _, name := range column.Names {
-			if place = slices.Index(h.folded, name); place >= 0 {
-				break
-			}
-		}
-		if place < 0 && column.Required {
-			return h, false
-		}
-		h.places = append(h.places, place)
-	}
-	return h, true
-}
-
-func (h header) read(name, body string) (*Table, error) {
-	problems := textfile.Problems{File: name}
-	table := &Table{Headings: h.pick(h.cells), Continental: h.separator == ';'}
-	var others []int
-	for i, heading := range h.cells {
-		switch {
-		case heading == "" || slices.Contains(h.places, i):
-		case slices.Contains(h.places, slices.Index(h.folded, h.folded[i])):
-			problems.Addf(h.line, "two columns could be %s: remove or rename one", textfile.Quote(heading))
-		default:
-			table.Others = append(table.Others, heading)
-			others = append(others, i)
-		}
-	}
-
-	body, line := tidyQuotes(body, byte(h.separator))
-	if line > 0 {
-		problems.Addf(h.line+line, "a quote is never closed, or the line is too long: close it; was the file cut short?")
-		return nil, problems.Err()
-	}
-	reader := newReader(body, h.separator)
-	for !problems.Full() {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, textfile.Errorf(name, 0, "%v", err)
-		}
-		line, _ := reader.FieldPos(0)
-		row := Row{Line: h.line + line, Cells: h.pick(cells)}
-		switch filled := filledWidth(cells); {
-		case filled == 0, slices.Equal(row.Cells, table.Headings):
-			// A blank row, or the header again where two exports were joined.
-		case strings.HasPrefix(cells[0], "#") && (filled == 1 || strings.HasPrefix(cells[0], "# ")):
-		case filled > filledWidth(h.cells) && (h.separator == ',' || filled > len(h.cells)) && !h.spare(cells):
-			problems.Addf(row.Line, "the row has %d cells but the header has %d: a %q inside a value, such as a thousands separator or a decimal comma, needs quotes round the value",
-				filled, filledWidth(h.cells), h.separator)
-		case len(table.Rows) == MaxRows:
-			return nil, textfile.Errorf(name, row.Line, "the table has more than the limit of %d rows", MaxRows)
-		default:
-			for _, place := range others {
-				if place >= len(cells) {
-					break
-				}
-				row.Others = append(row.Others, trim(cells[place]))
-			}
-			table.Rows = append(table.Rows, row)
-		}
-	}
-	return table, problems.Err()
-}
-
-// spare reports whether the cells past the last heading are a remark in a
-// column with no heading, rather than the rest of a number split at its comma.
-func (h header) spare(cells []string) bool {
-	first := trim(cells[filledWidth(h.cells)])
-	return filledWidth(cells) <= len(h.cells) && (first == "" || !unicode.IsDigit(rune(first[0])))
-}
-
-func (h header) pick(cells []string) []string {
-	picked := make([]string, len(h.places))
-	for i, place := range h.places {
-		if place >= 0 && place < len(cells) {
-			picked[i] = trim(cells[place])
-		}
-	}
-	return picked
-}
-
 // filledWidth counts cells up to the last that is not blank.
 func filledWidth(cells []string) int {
-	for len(cells) > 0 && trim(cells[len(cells)-1]) == "" {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	return len(cells)

@@ -70,7 +70,7 @@ const formats = `set gnmic's format to "event" or "json", or Telegraf's data_for
 func Parse(message []byte) ([]Reading, error) {
 	records, err := decode(message)
 	if err != nil {
-		return nil, fmt.Errorf("the message is not telemetry (%.200s): %s", err, formats)
+		return nil, fmt.Errorf("the message is not telemetry (%w): %s", err, formats)
 	}
 	var s scan
 	for _, r := range records {

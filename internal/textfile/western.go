@@ -21,7 +21,7 @@ func decodeWestern(data []byte) ([]byte, error) {
 		// A file that two editors have saved is UTF-8 in some lines only.
 		if !utf8.Valid(line) {
 			var err error
-			if line, err = decoder.Bytes(line); err != nil || !looksWestern([]rune(string(line))) {
+			if line, err = decoder.Bytes(line); err != nil || !looksWestern(string(line)) {
 				return nil, fmt.Errorf("line %d is in an unknown code page, neither Unicode nor Windows-1252: save the file as UTF-8", number)
 			}
 		}
@@ -33,23 +33,23 @@ func decodeWestern(data []byte) ([]byte, error) {
 // looksWestern looks for the marks of another code page: whole words of
 // accented letters (Cyrillic, Greek, Asian scripts), and symbols or capitals
 // inside words (Central European).
-func looksWestern(line []rune) bool {
+func looksWestern(text string) bool {
 	const (
 		punctuation = "\u00a0–—‘’“”„«»…·•°´®©™€×"
 		longestRun  = 2 // as in "ção"
 	)
-	run := 0
+	line, run := []rune(" "+text+" "), 0
 	for i, r := range line {
 		if r < utf8.RuneSelf || strings.ContainsRune(punctuation, r) {
 			run = 0
 			continue
 		}
-		before, after := line[max(i-1, 0)], line[min(i+1, len(line)-1)]
+		before, after := line[i-1], line[i+1]
 		run++
 		switch {
 		case r == utf8.RuneError, unicode.IsControl(r), run > longestRun:
 			return false
-		case unicode.IsUpper(r) && unicode.IsLower(before):
+		case unicode.IsUpper(r) && unicode.IsLetter(before) && (unicode.IsLower(before) || unicode.IsLower(after)):
 			return false
 		case !unicode.IsLetter(r) && (unicode.IsLetter(before) || unicode.IsLetter(after)):
 			return false

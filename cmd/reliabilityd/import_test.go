@@ -1,0 +1,21 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestImportedTopologySolves(t *testing.T) {
+	links := saved(t, "links.csv", "from;to;speed\nParis;Wien;2,5G\nParis;Wien;\n")
+	for _, form := range []string{"--json=false", "--json"} {
+		imported := invoke(t, "import", links, "--unit", "1G", "--default-speed", "1G", "--availability", "90%", "--members", "2", form).prints("Paris-Wien#2")
+		if !strings.Contains(imported.stderr, `"Paris-Wien" (2.5G to 2G)`) {
+			t.Errorf("the rounding is not reported: %s", imported.stderr)
+		}
+		// Two members of 2G and two of 1G must all work: 0.9⁴.
+		invoke(t, "solve", saved(t, "topology", imported.stdout), "--source", "Paris", "--sink", "Wien", "--demand", "6G", "--json").prints("0.6561")
+	}
+	invoke(t, "import", links).fails(exitFailed, `"Paris-Wien#2"`, "--default-speed")
+	invoke(t, "import", links, "--availability", "99.9").fails(exitUsage, "write 99.9%")
+	invoke(t, "import", links, "--default-speed", "0").fails(exitUsage, "above zero")
+}

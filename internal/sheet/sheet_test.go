@@ -1,0 +1,76 @@
+package sheet
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+var columns = []Column{{Names: []string{"arc", "id"}, Required: true}, {Names: []string{"cost"}, Required: true}}
+
+var saved = map[string]string{
+	"clean":           "arc,cost\n007,15\na b,2\n",
+	"no last newline": "arc,cost\n007,15\na b,2",
+	"semicolons":      "arc;cost\n007;15\na b;2\n",
+	"tabs":            "note\tarc\tcost\n\t007\t15\nx\ta b\t2\n",
+	"sep line":        "sep=:\narc:cost\n007:15\na b:2\n",
+	"case and order":  "Cost (EUR),ID,Arc\n15,1,007\n2,2,a b\n",
+	"extra columns":   ",arc,note,cost,,\n0,007,\"two\nlines, \"\"quoted\"\"\",15,,check\n1,a b,19\" rack,2,,\n",
+	"padding":         " arc , \"cost\"\n \"007\" , 15\u00a0\n a b ,\"2\" \n",
+	"blank rows":      "\n,\narc,cost\n\n007,15\n , \na b,2\n,\n",
+	"a title":         "Arc costs; \"draft\", 2026\nby finance,\n\narc,cost\n007,15\n# checked, twice\na b,2\n",
+	"joined":          "arc,cost\n007,15\narc,cost\na b,2\n",
+	"kept zeros":      "arc,cost\n=\"007\",15\na b,2\n",
+}
+
+func TestRead(t *testing.T) {
+	for name, text := range saved {
+		table, err := Read("c.csv", text, columns)
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+			continue
+		}
+		got := ""
+		for _, row := range table.Rows {
+			got += fmt.Sprintf("%q", row.Cells)
+		}
+		if want := `["007" "15"]["a b" "2"]`; got != want {
+			t.Errorf("%s: got %s", name, got)
+		}
+	}
+}
+
+func TestReadRefuses(t *testing.T) {
+	for text, want := range map[string]string{
+		"a1,15\n":                               "no header",
+		"title\narc,cost\n\na1,1,000\n":         "c.csv:4: the row has 3 cells but the header has 2",
+		"arc,cost,\na1,1,000\n":                 "thousands separator",
+		"arc,cost,note\na1,1,000,\na2,5,\n":     "thousands separator",
+		"arc,cost (EUR),cost (USD)\na1,1,2\n":   "c.csv:1: two columns",
+		"arc,cost,note\na1,1,\"oh\na2,2,\n":     "c.csv:2: a quote is never closed",
+		"arc,cost\n" + strings.Repeat(",", 1e5): "too long",
+	} {
+		if _, err := Read("c.csv", text, columns); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.60q gave %v, want an error with %q", text, err, want)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, text := range saved {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		table, err := Read("c.csv", text, columns)
+		if err != nil {
+			return
+		}
+		last := 1
+		for _, row := range table.Rows {
+			if row.Line <= last || row.Line > 1+strings.Count(text, "\n") || len(row.Cells) != len(columns) || len(row.Others) > len(table.Others) {
+				t.Fatalf("bad row %+v after line %d", row, last)
+			}
+			last = row.Line
+		}
+	})
+}
