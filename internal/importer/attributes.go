@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/text/width"
 
 	"reliabilityd/internal/sheet"
 	"reliabilityd/internal/textfile"
@@ -107,7 +108,7 @@ func (g glossary) meaning(name string) *meaning {
 		return m
 	}
 	m, stem := &meaning{name: name}, name
-	if parts := trailingUnit.FindStringSubmatch(name); parts != nil {
+	if parts := trailingUnit.FindStringSubmatch(width.Fold.String(name)); parts != nil {
 		stem, m.unit = parts[1], parts[2]+parts[3]
 	}
 	whole, stem := sheet.Fold(name), sheet.Fold(stem)

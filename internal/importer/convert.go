@@ -47,6 +47,9 @@ func convert(g *graph, options Options) (*network.Network, error) {
 	c.noteEach(g.vocabulary.links.unused(), "attribute", "ignored %s of links")
 	c.noteEach(g.vocabulary.nodes.unused(), "attribute", "ignored %s of nodes")
 	c.noteParts()
+	for _, warning := range netfile.Warnings(&c.network) {
+		c.notef("warning: %s", warning)
+	}
 	return &c.network, nil
 }
 

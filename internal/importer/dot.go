@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
 	"reliabilityd/internal/netfile"
+	"reliabilityd/internal/textfile"
 	"reliabilityd/internal/units"
 )
 
@@ -39,20 +40,21 @@ type dotEnd struct {
 // may repeat.
 const maxDOTMarks = 4 * netfile.MaxElements
 
-var dotError = regexp.MustCompile(`(?s)line=(\d+)|^(\d+):\d+:`)
+// dotError is the parser's complaint, less its list of the grammar's symbols.
+var dotError = regexp.MustCompile(`(?s)^(\d+):\d+: error: (?:expected .*; got: )?(.*)`)
 
 func readDOT(g *graph, text string) error {
 	if strings.Count(text, "{")+strings.Count(text, "--")+strings.Count(text, "->") > maxDOTMarks {
 		return g.errorf(0, "there are more than the limit of %d edges and subgraphs", maxDOTMarks)
 	}
-	file, err := dot.ParseString(text + "\n")
+	file, err := dot.ParseString(strings.ReplaceAll(text, "\u00a0", " ") + "\n")
 	if err != nil {
-		line := 0
-		if at := dotError.FindStringSubmatch(err.Error()); at != nil {
-			line, _ = strconv.Atoi(at[1] + at[2])
-			line = min(line, strings.Count(text, "\n")+1)
+		at := dotError.FindStringSubmatch(err.Error())
+		if at == nil {
+			return g.errorf(0, `not valid DOT (%.200s): a graph has "--" edges, and a digraph "->"`, err)
 		}
-		return g.errorf(line, "not valid DOT (%.200s): close every bracket, and put quotes round names and values such as \"r1-a\" and \"10G\"", err)
+		line, _ := strconv.Atoi(at[1])
+		return g.errorf(min(line, textfile.LineAt(text, len(text))), `not valid DOT at %.200s: close every bracket, and put quotes round names and values such as "r1-a" and "10G"`, at[2])
 	}
 	first := file.Graphs[0]
 	g.name, g.keysAreNames = unquote(first.ID), true

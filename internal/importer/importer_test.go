@@ -124,6 +124,7 @@ func TestWhatIsSaid(t *testing.T) {
 		{"DOT labels", `digraph { a -> b [label="10 Gbps"]; b -> c [dir=both, label="1G"] }`, Options{}, []string{"directed: true, capacity: 10G", "to: c, capacity: 1G"}},
 		{"DOT syntax", "graph {\na -- b\nb -- [\n}", Options{}, []string{"in.txt:3: not valid DOT"}},
 		{"d3 positions", `{"nodes":[{"id":"a"},{"id":"b"}],"links":[{"source":1,"target":0,"capacity":1}]}`, Options{}, []string{"from: b, to: a"}},
+		{"Python's JSON", `{"nodes":[{"id":"\ud83d\ude00"},{"id":"b"}],"links":[{"source":"b","target":"😀","capacity":1,"cost":NaN}]}`, Options{}, []string{`to: "😀", capacity: 1, availability: 0.999}`}},
 		{"unknown node", "graph [ node [ id Paris ]\nedge [ source Paris target Pariss ] ]", Options{}, []string{`in.txt:2:`, `did you mean "Paris"?`}},
 		{"duplicate node", "graph [ node [ id 1 ]\nnode [ id 1 ] ]", Options{}, []string{"in.txt:2:", "already used on line 1"}},
 		{"modules only", string(sample(t, "sndlib")), Options{}, []string{`"L2"`, "only modules on offer, of 155.00Mbps, 622.00Mbps"}},

@@ -69,8 +69,7 @@ func (c *converter) nameNodes() []string {
 			names.fresh(id)
 		}
 	}
-	var renamed, alike []string
-	spellings := map[string]string{}
+	var renamed []string
 	for i, id := range ids {
 		if uses[id] > 1 {
 			ids[i] = names.fresh(id + "#" + tidyName(c.nodes[i].key))
@@ -79,13 +78,8 @@ func (c *converter) nameNodes() []string {
 		if len(ids[i]) > maxName {
 			c.problems.Addf(c.nodes[i].line, "the name %s is longer than the limit of %d bytes", textfile.Quote(ids[i]), maxName)
 		}
-		if other, ok := spellings[strings.ToLower(ids[i])]; ok {
-			alike = append(alike, textfile.Quote(other)+" and "+textfile.Quote(ids[i]))
-		}
-		spellings[strings.ToLower(ids[i])] = ids[i]
 	}
 	c.noteEach(renamed, "node", "told apart %s with a shared label by id")
-	c.noteEach(alike, "pair", "took %s of names that differ only in case for different nodes")
 	return ids
 }
 

@@ -2,6 +2,8 @@ package importer
 
 import (
 	"cmp"
+	"encoding/json"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,8 +14,14 @@ import (
 	"reliabilityd/internal/yamldoc"
 )
 
+// pythonNaN is how Python writes a missing number, although JSON has no such value.
+var pythonNaN = regexp.MustCompile(`([:,\[]\s*)NaN\b`)
+
 // readNodeLink reads the JSON of NetworkX's node_link_data, and of d3.
 func readNodeLink(g *graph, text string) error {
+	if !json.Valid([]byte(text)) {
+		text = pythonNaN.ReplaceAllString(text, "${1}null")
+	}
 	root, err := yamldoc.ParseText(g.file, text)
 	if err != nil {
 		return err

@@ -34,13 +34,19 @@ func ApplyCosts(n *network.Network, name string, data []byte) (*network.Network,
 	if err != nil {
 		return nil, err
 	}
+	index := NewIndex(n)
+	// A spreadsheet may end with a sum.
+	if last := len(prices) - 1; last >= 0 && strings.EqualFold(prices[last].arc, "total") {
+		if _, isArc := index.Lookup(network.KindArc, prices[last].arc); !isArc {
+			prices = prices[:last]
+		}
+	}
 	if len(prices) == 0 {
 		return nil, textfile.Errorf(name, 0, "the file holds no costs: was it cut short?")
 	}
 	priced := *n
 	priced.Arcs = slices.Clone(n.Arcs)
 	problems := textfile.Problems{File: name}
-	index := NewIndex(n)
 	lines := make([]int, len(n.Arcs))
 	currency := ""
 	for _, p := range prices {

@@ -2,6 +2,7 @@ package netfile
 
 import (
 	"fmt"
+	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -38,6 +39,9 @@ func (x *Index) Find(kind network.Kind, id string) (network.Element, error) {
 		return element, nil
 	}
 	fix := "the topology has none by that id"
+	if canonical(id) == "" {
+		fix = "the id is blank, so fill it in"
+	}
 	for other := network.KindArc; other <= network.KindRisk; other++ {
 		if _, ok := x.Lookup(other, id); ok {
 			fix = fmt.Sprintf("that id belongs to one of the %ss", other)
@@ -46,15 +50,18 @@ func (x *Index) Find(kind network.Kind, id string) (network.Element, error) {
 	return network.Element{}, fmt.Errorf("unknown %s %s: %s", kind, textfile.Quote(id), suggest.Hint(id, x.kinds[kind].ids, fix))
 }
 
-// names numbers ids in order of arrival. Two spellings of one accented letter
-// look the same, so they are the same id.
+// canonical removes the differences that cannot be seen: padding, and the two
+// ways to encode an accented letter.
+func canonical(id string) string { return norm.NFC.String(strings.TrimSpace(id)) }
+
+// names numbers ids in order of arrival.
 type names struct {
 	ids    []string
 	places map[string]int
 }
 
 func (n *names) find(id string) (int, bool) {
-	place, ok := n.places[norm.NFC.String(id)]
+	place, ok := n.places[canonical(id)]
 	return place, ok
 }
 
@@ -63,7 +70,7 @@ func (n *names) add(id string) int {
 	if n.places == nil {
 		n.places = map[string]int{}
 	}
-	n.places[norm.NFC.String(id)] = len(n.ids)
+	n.places[canonical(id)] = len(n.ids)
 	n.ids = append(n.ids, id)
 	return len(n.ids) - 1
 }

@@ -50,7 +50,9 @@ type reader struct {
 func (r *reader) read(top yamldoc.Object) {
 	top.Check("name", "source", "sink", "unit", "arcs", "nodes", "risks")
 	r.lines = map[network.Element]int{}
-	r.network.Name, _ = top.Text("name")
+	if !yamldoc.IsNull(top.Get("name")) {
+		r.network.Name, _ = top.Text("name")
+	}
 	var ok bool
 	if r.network.Unit, ok = yamldoc.Field(top, "unit", units.ParseUnit); !ok && top.Has("unit") {
 		return // Every rate would be reported too.
@@ -188,10 +190,10 @@ func (r *reader) checkListedNodes(listed int) {
 }
 
 func (r *reader) terminal(top yamldoc.Object, key string) string {
+	if value := top.Get(key); value != nil && value.Kind == yaml.ScalarNode && value.Value == "" {
+		return ""
+	}
 	id, _ := yamldoc.Field(top, key, func(id string) (string, error) {
-		if id == "" {
-			return "", nil
-		}
 		node, err := r.index.Find(network.KindNode, id)
 		return r.network.Nodes[node.Index].ID, err
 	})

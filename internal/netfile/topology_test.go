@@ -151,6 +151,24 @@ func TestTopologyErrors(t *testing.T) {
 	}
 }
 
+func TestPaddingMakesNoNewNode(t *testing.T) {
+	if diff := cmp.Diff(parse(t, core), parse(t, strings.Replace(core, "to: Bern", `to: " Bern "`, 1))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	if got := Warnings(parse(t, core)); got != nil {
+		t.Errorf("got %q", got)
+	}
+	got := Warnings(parse(t, `arcs:
+  - {id: a, from: Paris, to: Bern, capacity: 1}
+  - {id: b, from: BERN, to: Wien, capacity: 1, members: 2, ports: ["r1:ae0"]}`))
+	if len(got) != 2 || !strings.HasPrefix(got[0], `"Bern" and "BERN" are different nodes`) || !strings.Contains(got[1], "lag-speed") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestSeveralErrorsAtOnce(t *testing.T) {
 	text := strings.NewReplacer("4: 0.9", "4: 0.8", "0,99", "2", "0.9995", "often").Replace(core)
 	if _, err := ParseTopology("t.yaml", []byte(text)); err == nil || strings.Count(err.Error(), "\n") != 2 {

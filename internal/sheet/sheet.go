@@ -11,6 +11,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"reliabilityd/internal/units"
 )
 
@@ -116,7 +118,7 @@ func Fold(heading string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, remark.ReplaceAllString(heading, ""))
+	}, remark.ReplaceAllString(width.Fold.String(heading), ""))
 }
 
 // filledWidth counts cells up to the last that is not blank.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/text/width"
 
 	"reliabilityd/internal/textfile"
 )
@@ -63,7 +64,7 @@ func ParseDecimal(text string) (decimal.Decimal, error) { return Notation{}.Deci
 
 // Decimal reads a number from the file that the notation describes.
 func (n Notation) Decimal(text string) (decimal.Decimal, error) {
-	text = strings.Replace(strings.TrimSpace(text), "−", "-", 1)
+	text = strings.Replace(strings.TrimSpace(width.Fold.String(text)), "−", "-", 1)
 	if text == "" {
 		return decimal.Zero, errors.New("the number is missing")
 	}

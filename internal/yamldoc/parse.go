@@ -40,7 +40,7 @@ func ParseText(name, text string) (*yaml.Node, error) {
 	// The tree takes a hundred times the room of the shortest text for it, so
 	// count what can start a value before building any.
 	marks := 0
-	for _, mark := range []string{",", "\n", "[", "{", "- ", "? "} {
+	for _, mark := range []string{",", "\n", "[", "{", "- ", "? ", ": "} {
 		marks += strings.Count(text, mark)
 	}
 	if marks > MaxValues {
@@ -92,7 +92,7 @@ func parseYAML(name, text string) (*yaml.Node, error) {
 
 var (
 	yamlError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
-	badIndent = regexp.MustCompile(`(?m)^ *[\t\x{a0}]`)
+	badSpace  = regexp.MustCompile(`(?m)^ *\t|(^ *|[:-])\x{a0}`)
 )
 
 // syntaxError adds the likely cause to the YAML library's complaint.
@@ -106,15 +106,15 @@ func syntaxError(name, text string, err error) error {
 		message = parts[2]
 	}
 	fix := `check the indentation, and put quotes round text that holds ": ", " #" or brackets, or starts with a sign such as @, * or %`
-	switch indent := badIndent.FindStringIndex(text); {
+	switch space := badSpace.FindStringIndex(text); {
 	case strings.Contains(message, "max depth"):
 		return textfile.Errorf(name, line, tooDeep, MaxDepth)
 	case strings.Contains(message, "control characters"):
 		fix = "remove them, or write them as escapes in double quotes"
 	case strings.Contains(message, "end of stream"), strings.Count(text, "{")+strings.Count(text, "[") > strings.Count(text, "}")+strings.Count(text, "]"):
 		fix = "a bracket or a quote is never closed; was the file cut short?"
-	case indent != nil:
-		line, fix = textfile.LineAt(text, indent[0]), "indent with plain spaces, not tabs or no-break spaces"
+	case space != nil:
+		line, fix = textfile.LineAt(text, space[0]), "use plain spaces here, not tabs or no-break spaces"
 	}
 	return textfile.Errorf(name, line, "not valid YAML (%.200s): %s", message, fix)
 }

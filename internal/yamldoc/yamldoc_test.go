@@ -54,6 +54,7 @@ func TestParseRefuses(t *testing.T) {
 		"{\"a\": 1,\n\"a\": 2}":             `f:2: the key "a" is already given on line 1`,
 		"a: 1\n---\nb: 2":                   "f:2: a second document",
 		"a:\n\t- b":                         "f:2: not valid YAML",
+		"a: 1\nb:\u00a02\nc: 3":             "no-break spaces",
 		"a: [{b: 1":                         "cut short",
 		"{\"a\": [1,\n2":                    "f:2: not valid JSON (unexpected end of JSON input): was the file cut short?",
 		"[a]: 1":                            "plain text",
