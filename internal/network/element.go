@@ -70,3 +70,16 @@ func (n *Network) AppendLimits(dst []int64, outages []Outage) []int64 {
 	}
 	return dst
 }
+
+// Unavailability returns the chance that a node or a risk is down. An arc's
+// chances are in its capacity.
+func (n *Network) Unavailability(e Element) float64 {
+	switch e.Kind {
+	case KindNode:
+		return n.Nodes[e.Index].Unavailability
+	case KindRisk:
+		return n.Risks[e.Index].Unavailability
+	default:
+		return 0
+	}
+}

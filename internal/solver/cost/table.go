@@ -15,7 +15,7 @@ var ErrTooManyDigits = errors.New("the costs span more than 36 digits when multi
 const (
 	// maxBits leaves room to round amounts up and still add them.
 	maxBits = 124
-	// maxExponent keeps 1e999999999 from being multiplied out.
+	// maxExponent keeps 1e9999 from being multiplied out.
 	maxExponent = 400
 )
 

@@ -4,6 +4,8 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+	"strconv"
+	"testing"
 
 	"github.com/shopspring/decimal"
 	"pgregory.net/rapid"
@@ -17,6 +19,22 @@ func Seed() {
 	if err := flag.Set("rapid.seed", "20130101"); err != nil {
 		panic(err)
 	}
+}
+
+// Checks sets how many cases the property tests of t run, unless -rapid.checks
+// on the command line does. The test must not be parallel.
+func Checks(t *testing.T, cases int) {
+	checks := flag.Lookup("rapid.checks")
+	if checks.Value.String() != checks.DefValue {
+		return
+	}
+	set := func(value string) {
+		if err := checks.Value.Set(value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	set(strconv.Itoa(cases))
+	t.Cleanup(func() { set(checks.DefValue) })
 }
 
 // A Shape says what random networks may hold.

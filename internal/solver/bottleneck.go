@@ -1,0 +1,57 @@
+package solver
+
+import (
+	"context"
+	"errors"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/bottleneck"
+	"reliabilityd/internal/solver/cuts"
+	"reliabilityd/internal/solver/reduce"
+	"reliabilityd/internal/solver/sample"
+)
+
+// Bottlenecks are the minimal cuts likeliest to fall short of the demand.
+type Bottlenecks struct {
+	// Cuts are ordered by their exact probability, likeliest first.
+	Cuts []bottleneck.Cut
+	// Exhaustive is set where every minimal cut was weighed. Else Cuts are the
+	// likeliest that a random search found.
+	Exhaustive bool
+}
+
+// maxWeighedCuts keeps the exhaustive search to a fraction of a second.
+const maxWeighedCuts = 50_000
+
+// FindBottlenecks returns up to count bottlenecks. At the context's deadline it
+// returns those found so far.
+func FindBottlenecks(ctx context.Context, p network.Problem, count int) (Bottlenecks, error) {
+	var ev evaluator
+	if err := ev.pose(p); err != nil {
+		return Bottlenecks{}, err
+	}
+	list, seen := bottleneck.NewShortlist(p, count), 0
+	var arcs []int
+	err := cuts.Each(ctx, p.Network, p.Source, p.Sink, func(cut []int32) error {
+		arcs = arcs[:0]
+		for _, arc := range cut {
+			arcs = append(arcs, int(arc))
+		}
+		list.Offer(arcs)
+		// Listing a cut takes time in proportion to the network.
+		if seen += max(1, len(p.Network.Arcs)/64); seen > maxWeighedCuts {
+			return cuts.ErrTooMany
+		}
+		return nil
+	})
+	if err != nil {
+		g, weights := ev.reduced(p.Demand.Max()+1, reduce.PinAll)
+		for _, cut := range sample.WeakCuts(ctx, g, weights, p.Demand.Max()) {
+			list.Offer(cut)
+		}
+	}
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return Bottlenecks{}, ctx.Err()
+	}
+	return Bottlenecks{Cuts: list.Cuts(), Exhaustive: err == nil && !list.Skipped()}, nil
+}

@@ -1,0 +1,135 @@
+package diagram
+
+import "slices"
+
+// A brancher turns the states before one step into the states after it.
+type brancher struct {
+	sweep *Sweep
+	step  *step
+	// parents are the states before the step, each of parentWords words.
+	parents     []uint64
+	parentWords int
+	// A table with no entry below mayReach[i] can still reach break i, and one
+	// with none below mustReach[i] is sure to.
+	mayReach, mustReach []table
+	// withheld are the classes that may not end a path at this step.
+	withheld []bool
+}
+
+func (b *brancher) begin(st *step, parents []uint64, parentWords int) {
+	b.step, b.parents, b.parentWords = st, parents, parentWords
+	breaks := b.sweep.breaks
+	words := len(st.best)
+	if b.mayReach == nil {
+		b.mayReach, b.mustReach = make([]table, len(breaks)), make([]table, len(breaks))
+	}
+	for i, flow := range breaks {
+		b.mayReach[i], b.mustReach[i] = resize(b.mayReach[i], words), resize(b.mustReach[i], words)
+		b.sweep.lanes.shortOf(b.mayReach[i], st.best, flow)
+		b.sweep.lanes.shortOf(b.mustReach[i], st.worst, flow)
+	}
+}
+
+// branch is a producer: it gives the children of a run of parents.
+func (b *brancher) branch(first int, c *chunk) {
+	st, l := b.step, &b.sweep.lanes
+	if st.opens != 0 {
+		b.branchGroup(first, c)
+		return
+	}
+	states, words := len(st.capacities), b.sweep.keyWords(st)
+	c.scratch = resize(c.scratch, 2*len(st.crossed))
+	prepared, work := table(c.scratch[:len(st.crossed)]), table(c.scratch[len(st.crossed):])
+	parents := b.parents[first*b.parentWords:]
+
+	for edge := 0; edge < len(c.ids); edge += states {
+		failed := b.prepare(prepared, parents[:b.parentWords])
+		parents = parents[b.parentWords:]
+		dead := failed&st.killers != 0
+
+		for i, capacity := range st.capacities {
+			at := edge + i
+			if dead {
+				if capacity = 0; i > 0 {
+					c.ids[at] = repeated
+					continue
+				}
+			}
+			l.addAcross(work, prepared, st.crossed, capacity)
+			t := work
+			for range st.halvings {
+				t = l.halve(t)
+			}
+			for _, s := range st.slacks {
+				l.relax(t, s)
+			}
+			key := c.keys[at*words:][:words]
+			c.ids[at] = b.settle(key, t)
+			if b.sweep.masked {
+				key[words-1] = failed &^ st.closes
+			}
+			if i > 0 && c.ids[at] == fresh && c.ids[at-1] >= repeated && slices.Equal(key, c.keys[(at-1)*words:][:words]) {
+				c.ids[at] = repeated
+			}
+		}
+	}
+}
+
+// prepare lays a parent's table out for the step, and returns its failed groups.
+func (b *brancher) prepare(dst table, parent []uint64) (failed uint64) {
+	if b.sweep.masked {
+		parent, failed = parent[:len(parent)-1], parent[len(parent)-1]
+	}
+	for i := range dst {
+		dst[i] = parent[i&(len(parent)-1)]
+	}
+	for _, swap := range b.step.swaps {
+		b.sweep.lanes.swap(dst, swap[0], swap[1])
+	}
+	return failed
+}
+
+// settle returns the class of t if the links to come cannot change it. Else it
+// writes t to key, less whatever exceeds the best class within reach.
+func (b *brancher) settle(key []uint64, t table) uint32 {
+	l := &b.sweep.lanes
+	class := len(b.mayReach)
+	for class > 0 && l.anyBelow(t, b.mayReach[class-1]) {
+		class--
+	}
+	if class == 0 {
+		return 0
+	}
+	var open uint64
+	for i, enough := range b.mustReach[class-1] {
+		word := l.min(t[i], enough)
+		key[i] = word
+		open |= word ^ enough
+	}
+	if open != 0 || b.withheld != nil && b.withheld[class] {
+		return fresh
+	}
+	return uint32(class)
+}
+
+// branchGroup gives each parent two children: with the group failed, and not.
+func (b *brancher) branchGroup(first int, c *chunk) {
+	words := b.parentWords
+	for edge := range c.ids {
+		key := c.keys[edge*words:][:words]
+		copy(key, b.parents[(first+edge/2)*words:])
+		if edge%2 == 0 {
+			key[words-1] |= b.step.opens
+		}
+		c.ids[edge] = fresh
+	}
+}
+
+// resize returns a slice of n elements, in the old one's memory if they fit.
+// Their values are not kept.
+func resize[S ~[]E, E any](s S, n int) S {
+	if cap(s) < n {
+		return make(S, n)
+	}
+	return s[:n]
+}

@@ -1,0 +1,153 @@
+package diagram
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"reliabilityd/internal/solver/reduce"
+)
+
+// Reasons that Compile gives up.
+var (
+	ErrWork   = errors.New("the decision diagram takes too long to build")
+	ErrMemory = errors.New("the decision diagram needs more than the memory limit")
+)
+
+// maxEdges keeps a level's ids, with their shard bits, inside 32 bits.
+const maxEdges = 1 << (32 - splitBits - 1)
+
+// Options limit a compilation.
+type Options struct {
+	// Width, if set, is the most nodes that a level keeps, and Floor the least
+	// probability under Weights. The other states go to the undecided terminal.
+	Width   int
+	Floor   float64
+	Weights reduce.Weights
+	// Work, if set, is the effort at which to give up, in operations on one word.
+	Work int64
+	// Memory is the bytes at which to give up.
+	Memory int64
+	// KeepGroups marks the classes, never class 0, along whose paths the diagram
+	// must go on telling which groups have failed, because that changes the cost.
+	KeepGroups []bool
+	// Progress, if set, is called before each level.
+	Progress func(done, total int)
+}
+
+// Stats tell how a compilation went.
+type Stats struct {
+	Work int64
+	// Cutoff is the probability of the likeliest state that was left undecided.
+	Cutoff float64
+}
+
+type compiler struct {
+	Options
+	spent   Stats
+	ctx     context.Context
+	sweep   *Sweep
+	diagram *Diagram
+	set     keySet
+
+	states []uint64 // of the level in hand
+	words  int      // in each of them
+	masses Pass
+	edges  int64 // in all levels so far
+}
+
+// Compile builds the diagram and minimises it.
+func (s *Sweep) Compile(ctx context.Context, options Options) (*Diagram, Stats, error) {
+	if !s.masked {
+		options.KeepGroups = nil
+	}
+	d := &Diagram{Graph: s.graph, Terminals: len(s.breaks) + 2, Complete: true}
+	if len(s.steps) == 0 {
+		classOfZero, _ := slices.BinarySearch(s.breaks, 1)
+		d.Root = uint32(classOfZero)
+		return d, Stats{}, nil
+	}
+	c := &compiler{Options: options, ctx: ctx, sweep: s, diagram: d}
+	c.set.terminals = uint32(d.Terminals)
+	err := c.expand()
+	if err == nil {
+		err = c.minimise()
+	}
+	if err != nil {
+		return nil, c.spent, err
+	}
+	return d, c.spent, nil
+}
+
+// expand builds the levels from the root down.
+func (c *compiler) expand() error {
+	d, steps := c.diagram, c.sweep.steps
+	c.words = c.sweep.keyWords(&steps[len(steps)-1]) // the first frontier is as empty as the last
+	c.states = make([]uint64, c.words)
+	c.masses.here = append(make([]float64, d.Terminals), 1)
+	d.Levels = make([]Level, 0, len(steps))
+
+	b := brancher{sweep: c.sweep, withheld: c.KeepGroups}
+	branch, proceed := b.branch, c.proceed
+	for i := range steps {
+		st := &steps[i]
+		if c.Progress != nil {
+			c.Progress(i, len(steps))
+		}
+		if i == len(steps)-1 {
+			b.withheld = nil
+		}
+		level, err := c.newLevel(st)
+		if err != nil {
+			return err
+		}
+		b.begin(st, c.states, c.words)
+		c.words = c.sweep.keyWords(st)
+		if err := c.set.number(level.Edges, level.Fanout, c.words, branch, proceed); err != nil {
+			return err
+		}
+		c.states = c.set.keys(c.states)
+		if c.Width > 0 {
+			c.prune(level, st)
+		}
+		d.Levels = append(d.Levels, level)
+	}
+	c.states = nil
+	return nil
+}
+
+// newLevel makes room for the edges of the states in hand, if the limits allow.
+func (c *compiler) newLevel(st *step) (Level, error) {
+	level := Level{Part: st.index, Fanout: len(st.part.Values)}
+	nodes := len(c.states) / c.words
+	edges := nodes * level.Fanout
+	c.edges += int64(edges)
+	if c.spent.Work += edgeWork(edges, max(len(st.crossed), c.words)); c.Work > 0 && c.spent.Work > c.Work {
+		return Level{}, ErrWork
+	}
+	if edges > maxEdges {
+		return Level{}, ErrMemory
+	}
+	if err := c.proceed(); err != nil {
+		return Level{}, err
+	}
+	level.Edges = make([]uint32, edges)
+	if c.KeepGroups != nil && st.killers != 0 {
+		level.Dead = make([]bool, nodes)
+		for i := range level.Dead {
+			level.Dead[i] = c.states[(i+1)*c.words-1]&st.killers != 0
+		}
+	}
+	return level, nil
+}
+
+// proceed reports why the compilation must stop, if it must.
+func (c *compiler) proceed() error {
+	// Edges are allocated once. The rest grows by doubling, and its old copies
+	// stay until the collector runs.
+	growing := c.set.bytes() + 8*int64(cap(c.states)+cap(c.masses.here)+cap(c.masses.next))
+	if 4*c.edges+5*growing/2 > c.Memory {
+		return ErrMemory
+	}
+	return c.ctx.Err()
+}

@@ -1,0 +1,172 @@
+package diagram
+
+import (
+	"math"
+
+	"reliabilityd/internal/solver/parallel"
+)
+
+// What a producer may write for an edge, besides a terminal.
+const (
+	// fresh leads to the state in the edge's key.
+	fresh = math.MaxUint32
+	// repeated leads where the edge before it does.
+	repeated = fresh - 1
+)
+
+const (
+	// A large level is made in this many chunks at a time, and kept in as many
+	// shards. The number is fixed so that the diagram, and so the last digit of
+	// each figure, is the same on every machine.
+	splitBits = 3
+	split     = 1 << splitBits
+	// chunkWords keeps a round of chunks within the cache.
+	chunkWords = 1 << 14
+	// Below parallelWork, waking another core costs more than it gives.
+	parallelWork = 1 << 15
+)
+
+// A producer fills c.ids and c.keys for the edges of some nodes, from first on.
+type producer func(first int, c *chunk)
+
+type chunk struct {
+	ids     []uint32
+	keys    []uint64
+	scratch []uint64
+	// queues lists the fresh edges by shard. Each shard's worker answers in its
+	// own queue, so no two cores write to one cache line.
+	queues [split][]request
+}
+
+type request struct {
+	edge uint32
+	// hash is replaced by the key's number in its shard.
+	hash uint32
+}
+
+// A keySet numbers the distinct states of one level.
+type keySet struct {
+	words     int
+	terminals uint32
+	ways      int // 1 or split
+	shards    [split]shard
+	chunks    [split]chunk
+}
+
+// number runs a producer over all nodes and points their edges at terminals or
+// at states, which it numbers densely from the first id after the terminals.
+// It calls proceed now and then, and gives up with its error.
+func (s *keySet) number(edges []uint32, fanout, words int, produce producer, proceed func() error) error {
+	nodes := len(edges) / fanout
+	s.words, s.ways = words, 1
+	if edgeWork(len(edges), words) >= parallelWork {
+		s.ways = split
+	}
+	for i := range s.ways {
+		s.shards[i].reset(nodes / s.ways)
+	}
+	perChunk := max(1, min(chunkWords/(fanout*words), (nodes+s.ways-1)/s.ways))
+
+	for first := 0; first < nodes; first += s.ways * perChunk {
+		if err := proceed(); err != nil {
+			return err
+		}
+		parallel.For(s.ways, func(i int) {
+			c := &s.chunks[i]
+			s.deliver(c)
+			from, to := min(nodes, first+i*perChunk), min(nodes, first+(i+1)*perChunk)
+			c.ids = edges[from*fanout : to*fanout]
+			c.keys = resize(c.keys, len(c.ids)*words)
+			produce(from, c)
+			s.enqueue(c)
+		})
+		parallel.For(s.ways, func(i int) {
+			for j := range s.ways {
+				s.shards[i].answer(s.chunks[j].queues[i], s.chunks[j].keys, words)
+			}
+		})
+	}
+	for i := range s.ways {
+		s.deliver(&s.chunks[i])
+	}
+	s.renumber(edges, fanout)
+	return nil
+}
+
+func (s *keySet) enqueue(c *chunk) {
+	for edge, id := range c.ids {
+		if id == fresh {
+			hash := hashOf(c.keys[edge*s.words:][:s.words])
+			queue := &c.queues[int(hash>>(64-splitBits))&(s.ways-1)]
+			*queue = append(*queue, request{edge: uint32(edge), hash: uint32(hash)})
+		}
+	}
+}
+
+// deliver gives a chunk's edges their shard and their number within it.
+func (s *keySet) deliver(c *chunk) {
+	for shard, queue := range c.queues {
+		for _, r := range queue {
+			c.ids[r.edge] = s.terminals + (r.hash<<splitBits | uint32(shard))
+		}
+		c.queues[shard] = queue[:0]
+	}
+	c.ids = nil
+}
+
+// renumber lays the shards end to end, now that their sizes are known.
+func (s *keySet) renumber(edges []uint32, fanout int) {
+	var starts [split]uint32
+	next := s.terminals
+	for i := range s.ways {
+		starts[i] = next
+		next += s.shards[i].count
+	}
+	nodes := len(edges) / fanout
+	parallel.For(s.ways, func(i int) {
+		var previous uint32
+		run := edges[nodes*i/s.ways*fanout : nodes*(i+1)/s.ways*fanout]
+		for j, id := range run {
+			if id == repeated {
+				id = previous
+			} else if id >= s.terminals {
+				id -= s.terminals
+				id = starts[id%split] + id>>splitBits
+			}
+			run[j], previous = id, id
+		}
+	})
+}
+
+func (s *keySet) len() int {
+	total := 0
+	for i := range s.ways {
+		total += int(s.shards[i].count)
+	}
+	return total
+}
+
+// keys returns the states in the order of their numbers, in dst's memory if they fit.
+func (s *keySet) keys(dst []uint64) []uint64 {
+	dst = resize(dst, s.len()*s.words)
+	parallel.For(s.ways, func(i int) {
+		start := 0
+		for j := range i {
+			start += len(s.shards[j].keys)
+		}
+		copy(dst[start:], s.shards[i].keys)
+	})
+	return dst
+}
+
+func (s *keySet) bytes() int64 {
+	words := 0
+	for i := range split {
+		words += cap(s.shards[i].slots) + cap(s.shards[i].keys) + cap(s.chunks[i].keys)
+	}
+	return 8 * int64(words)
+}
+
+// edgeWork measures effort in operations on one word of a table. Looking a
+// state up costs about as much as eight of them.
+func edgeWork(edges, words int) int64 { return int64(edges) * int64(words+8) }

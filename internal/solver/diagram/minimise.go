@@ -1,0 +1,82 @@
+package diagram
+
+// minimise merges, from the bottom up, the nodes whose edges lead to the same
+// places. Tables can differ in ways that no state of the remaining links reveals,
+// and most do.
+func (c *compiler) minimise() error {
+	d := c.diagram
+	m := merger{terminals: uint32(d.Terminals), withheld: c.KeepGroups}
+	describe, proceed := m.describe, c.proceed
+	var merged []uint32
+	for i := len(d.Levels) - 1; i >= 0; i-- {
+		level := &d.Levels[i]
+		m.level, m.words = level, (level.Fanout+1)/2
+		if level.Dead != nil {
+			m.words++
+		}
+		merged = resize(merged, level.Nodes())
+		if err := c.set.number(merged, 1, m.words, describe, proceed); err != nil {
+			return err
+		}
+		m.rebuild(&c.set)
+		m.below, merged = merged, m.below
+	}
+	d.Root = m.below[0]
+	return nil
+}
+
+// A merger describes the nodes of one level by where their edges lead.
+type merger struct {
+	level     *Level
+	words     int
+	below     []uint32 // the new id of each node of the next level
+	terminals uint32
+	withheld  []bool
+}
+
+// describe is a producer. A node's key is its edges, two to a word; a node that
+// can only end in one terminal becomes that terminal.
+func (m *merger) describe(first int, c *chunk) {
+	fanout := m.level.Fanout
+	clear(c.keys)
+	for i := range c.ids {
+		key := c.keys[i*m.words:][:m.words]
+		var differ, previous uint32
+		for state, to := range m.level.Edges[(first+i)*fanout:][:fanout] {
+			if to >= m.terminals {
+				to = m.below[to-m.terminals]
+			}
+			if state > 0 {
+				differ |= to ^ previous
+			}
+			previous = to
+			key[state/2] |= uint64(to) << (state % 2 * 32)
+		}
+		if m.level.Dead != nil && m.level.Dead[first+i] {
+			key[m.words-1] = 1
+		}
+		c.ids[i] = fresh
+		if differ == 0 && previous < m.terminals && (int(previous) >= len(m.withheld) || !m.withheld[previous]) {
+			c.ids[i] = previous
+		}
+	}
+}
+
+// rebuild replaces the level's nodes by the distinct ones.
+func (m *merger) rebuild(set *keySet) {
+	level := m.level
+	level.Edges = make([]uint32, 0, set.len()*level.Fanout)
+	if level.Dead != nil {
+		level.Dead = make([]bool, 0, set.len())
+	}
+	for i := range set.ways {
+		for keys := set.shards[i].keys; len(keys) > 0; keys = keys[m.words:] {
+			for state := range level.Fanout {
+				level.Edges = append(level.Edges, uint32(keys[state/2]>>(state%2*32)))
+			}
+			if level.Dead != nil {
+				level.Dead = append(level.Dead, keys[m.words-1] == 1)
+			}
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package solver
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/flow"
+	"reliabilityd/internal/solver/sample"
+)
+
+// A Histogram is the distribution of the maximum flow.
+type Histogram struct {
+	Method Method
+	// Bins cover the flows that can occur from 0 to v, rising.
+	Bins []Bin
+}
+
+// A Bin holds the flows from From to To, both included. They are one flow
+// unless the network has too many for a bin each.
+type Bin struct {
+	From, To    int64
+	Probability Probability
+}
+
+const (
+	maxBins = 40
+	// histogramWork is the arcs drawn for a histogram that has to be sampled.
+	histogramWork = 1 << 25
+	// A histogram is sampled where proven bounds leave more than this undecided.
+	maxUndecided = 0.01
+)
+
+// Distribution returns the distribution of the maximum flow, whatever the cost.
+// A bin starts at each demand. The context means what it does for Solve.
+func (e *Engine) Distribution(ctx context.Context, p network.Problem) (Histogram, error) {
+	p.Budget = decimal.NullDecimal{}
+	// The diagram is of another shape than the engine's, so it has an engine of its own.
+	a := NewEngine(e.settings, e.cache).newAttempt(ctx)
+	if err := a.pose(p); err != nil {
+		return Histogram{}, err
+	}
+	unit := a.commonFactor()
+	step := unit * (a.maxFlow/unit/maxBins + 1)
+	breaks := []int64{a.maxFlow}
+	for flow := step; flow < a.maxFlow; flow += step {
+		breaks = append(breaks, flow)
+	}
+	var err error
+	if a.question, err = newQuestion(p, breaks...); err != nil {
+		return Histogram{}, err
+	}
+	if err := a.run(); err != nil {
+		return Histogram{}, err
+	}
+
+	h, chances := Histogram{Method: a.bounds.method()}, a.classBounds()
+	if a.bounds.undecided > max(maxUndecided, e.settings.Tolerance) {
+		h.Method = Sampled
+		for class, estimate := range a.classEstimates(ctx, e.settings.Seed) {
+			chances[class] = chances[class].narrowedBy(estimate)
+		}
+	}
+	from := int64(0)
+	for class, end := range append(slices.Clip(a.breaks), flow.Unlimited) {
+		if to := min(end-1, a.maxFlow) / unit * unit; end > 0 && from <= to {
+			h.Bins = append(h.Bins, Bin{from, to, chances[class].rounded(h.Method)})
+			from = to + unit
+		}
+	}
+	return h, nil
+}
+
+// commonFactor returns a number that divides every flow.
+func (ev *evaluator) commonFactor() (factor int64) {
+	for i, limit := range ev.limits {
+		for _, state := range ev.Network.Arcs[i].Capacity {
+			for capacity := min(state.Capacity, limit); capacity != 0; {
+				factor, capacity = capacity, factor%capacity
+			}
+		}
+	}
+	return max(1, factor)
+}
+
+func (a *attempt) classBounds() (chances []Probability) {
+	masses := a.masses(a.model)
+	undecided := masses[len(masses)-1]
+	for _, mass := range masses[:len(masses)-1] {
+		chances = append(chances, Probability{mass + undecided/float64(len(masses)-1), mass, mass + undecided})
+	}
+	return chances
+}
+
+// classEstimates samples plainly: a histogram is about the common flows.
+func (ev *evaluator) classEstimates(ctx context.Context, seed uint64) []sample.Estimate {
+	const leastTrials = 500
+	n, random := ev.Network, rand.New(rand.NewPCG(seed, 0))
+	hits := make([]int64, len(ev.breaks)+1)
+	var (
+		trials     int64
+		failed     []network.Outage
+		capacities []int64
+	)
+	for ; trials < leastTrials || trials*int64(len(n.Arcs)+len(n.Nodes)) < histogramWork && ctx.Err() == nil; trials++ {
+		failed = failed[:0]
+		for _, kind := range [...]network.Kind{network.KindNode, network.KindRisk} {
+			for index := range n.Count(kind) {
+				if e := (network.Element{Kind: kind, Index: index}); random.Float64() < n.Unavailability(e) {
+					failed = append(failed, network.Outage{Element: e})
+				}
+			}
+		}
+		capacities = n.AppendLimits(capacities[:0], failed)
+		for arc := range capacities {
+			capacities[arc] = min(capacities[arc], ev.limits[arc], n.Arcs[arc].Capacity.Quantile(random.Float64()))
+		}
+		class, _ := slices.BinarySearch(ev.breaks, ev.flow.MaxFlow(capacities, flow.Unlimited)+1)
+		hits[class]++
+	}
+	estimates := make([]sample.Estimate, len(hits))
+	for class := range hits {
+		estimates[class] = sample.Proportion(hits[class], trials, sample.Risk)
+	}
+	return estimates
+}

@@ -1,0 +1,141 @@
+// Package order chooses the order in which a diagram sweeps the links. Nothing
+// matters more to its size: each node on the frontier multiplies the states.
+//
+// A beam search over the nodes finds narrow frontiers, and annealing then moves
+// single links, which node orders cannot express.
+package order
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"reliabilityd/internal/solver/parallel"
+	"reliabilityd/internal/solver/reduce"
+)
+
+// Effort is counted in links visited, about 5 ns each.
+const (
+	// effortPerState lets the search take a small share of the time that compiling will.
+	effortPerState = 2
+	// maxEffort is about a fifth of a second.
+	maxEffort = 40e6
+	// beamEffort is what a beam spends on each link, for each prefix that it keeps.
+	beamEffort = 60
+	// maxBeam is where wider beams stopped finding narrower frontiers.
+	maxBeam = 128
+	// starts is how many first nodes are tried, the terminals among them.
+	starts = 6
+	// finalists is how many orders are annealed.
+	finalists = 4
+)
+
+type candidate struct {
+	links []int
+	size  float64
+}
+
+// Search returns an order of the graph's links. It tries harder the larger the
+// diagram promises to be, and settles for what it has when the context ends.
+func Search(ctx context.Context, g *reduce.Graph) []int {
+	if len(g.Links) == 0 {
+		return nil
+	}
+	s := search{graph: g, neighbours: neighboursOf(g)}
+	s.runBeams(1, 2)
+	for size := 2; size <= maxBeam && ctx.Err() == nil; size *= 4 {
+		if s.spent+float64(beamEffort*len(g.Links)*size*starts) > s.allowance()/2 {
+			break
+		}
+		s.runBeams(size, starts)
+	}
+
+	s.found = s.found[:min(finalists, len(s.found))]
+	moves := int(s.allowance()-s.spent) / len(s.found) / len(g.Links)
+	if moves >= 8*len(g.Links) {
+		parallel.For(len(s.found), func(i int) { s.found[i] = anneal(ctx, g, s.found[i], moves, uint64(i)) })
+	}
+	return slices.MinFunc(s.found, bySize).links
+}
+
+type search struct {
+	graph      *reduce.Graph
+	neighbours [][]neighbour
+	found      []candidate // smallest first
+	spent      float64
+}
+
+func bySize(a, b candidate) int { return cmp.Compare(a.size, b.size) }
+
+func (s *search) allowance() float64 { return min(maxEffort, effortPerState*s.found[0].size) }
+
+// runBeams adds the order that a beam finds from each start, forwards and backwards.
+func (s *search) runBeams(size, starts int) {
+	e := newEstimator(s.graph)
+	for i := range starts {
+		start := i
+		if i > reduce.Sink {
+			start = int(fingerprint(size*starts+i) % uint64(s.graph.Nodes))
+		}
+		forwards := linksOf(s.neighbours, placeNodes(s.neighbours, start, size))
+		backwards := slices.Clone(forwards)
+		slices.Reverse(backwards)
+		s.found = append(s.found, candidate{forwards, e.size(forwards)}, candidate{backwards, e.size(backwards)})
+	}
+	s.spent += float64(beamEffort * len(s.graph.Links) * size * starts)
+	slices.SortStableFunc(s.found, bySize)
+	s.found = slices.CompactFunc(s.found, func(a, b candidate) bool { return a.size == b.size })
+}
+
+// A neighbour is a node next door, with all the links that lead there.
+type neighbour struct {
+	node  int
+	links []int
+}
+
+func neighboursOf(g *reduce.Graph) [][]neighbour {
+	neighbours := make([][]neighbour, g.Nodes)
+	add := func(node, other, link int) {
+		at := slices.IndexFunc(neighbours[node], func(n neighbour) bool { return n.node == other })
+		if at < 0 {
+			at = len(neighbours[node])
+			neighbours[node] = append(neighbours[node], neighbour{node: other})
+		}
+		neighbours[node][at].links = append(neighbours[node][at].links, link)
+	}
+	for i, link := range g.Links {
+		add(link.From, link.To, i)
+		if link.To != link.From {
+			add(link.To, link.From, i)
+		}
+	}
+	return neighbours
+}
+
+// linksOf sweeps, for each node in turn, its links to the nodes before it. Those
+// that take a node off the frontier go first.
+func linksOf(neighbours [][]neighbour, nodes []int) []int {
+	unswept := make([]int, len(neighbours))
+	placed := make([]bool, len(neighbours))
+	var links []int
+	var earlier []neighbour
+	for _, node := range nodes {
+		placed[node], unswept[node] = true, len(neighbours[node])
+		if node <= reduce.Sink {
+			unswept[node] += len(neighbours)
+		}
+		earlier = earlier[:0]
+		for _, n := range neighbours[node] {
+			if placed[n.node] {
+				earlier = append(earlier, n)
+			}
+		}
+		slices.SortStableFunc(earlier, func(a, b neighbour) int { return cmp.Compare(unswept[a.node], unswept[b.node]) })
+		for _, n := range earlier {
+			links = append(links, n.links...)
+			unswept[node]--
+			unswept[n.node]--
+		}
+	}
+	return links
+}

@@ -1,0 +1,219 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/reduce"
+)
+
+// A Scope says which elements a Ranking covers.
+type Scope int
+
+// The scopes.
+const (
+	// Fallible covers every arc, and the nodes and risks that can fail by chance
+	// or are down now. One pass forwards and one backwards give them all.
+	Fallible Scope = iota
+	// Everything adds the other nodes and risks, at one forward pass each.
+	Everything
+)
+
+// A Ranking says how much each element matters to the shortfall.
+type Ranking struct {
+	// Method is Exact or Bounded.
+	Method    Method
+	Shortfall Probability
+	// Impacts are ordered by IfDown, worst first.
+	Impacts []Impact
+	// Repairs has an entry for each outage, the most helpful first.
+	Repairs []Repair
+}
+
+// An Impact is the shortfall if one element failed now, and if it never failed,
+// its present outage included. All else stays as it is.
+type Impact struct {
+	network.Element
+	IfDown, IfPerfect Probability
+}
+
+// A Repair is the shortfall if one outage ended.
+type Repair struct {
+	network.Outage
+	Shortfall Probability
+}
+
+// ErrNoDiagram reports a network that can only be sampled.
+var ErrNoDiagram = errors.New("ranking needs a decision diagram, and none fits this network within the limits")
+
+// Rank ranks the elements, compiling a diagram first unless the engine has one
+// that serves. The context means what it does for Solve, so one that has passed
+// its deadline asks for what is already compiled.
+func (e *Engine) Rank(ctx context.Context, p network.Problem, scope Scope) (Ranking, error) {
+	a := e.newAttempt(ctx)
+	defer a.release()
+	if err := a.pose(p); err != nil {
+		return Ranking{}, err
+	}
+	a.forRanking, a.ignoresBudget = true, true
+	defer func() { a.ignoresBudget = false }()
+
+	if a.model = e.model.Load(); a.model == nil || !a.serves(a.model) {
+		a.model, a.kept = nil, &e.rankingModel
+	}
+	if a.model == nil || !a.model.complete() {
+		if err := a.run(); err != nil {
+			return Ranking{}, err
+		}
+	}
+	if a.model.diagram == nil {
+		return Ranking{}, ErrNoDiagram
+	}
+	r := ranker{evaluator: a.evaluator, model: a.model}
+	if err := r.rank(ctx, scope); err != nil {
+		return Ranking{}, fmt.Errorf("ranking: %w", err)
+	}
+	return r.Ranking, nil
+}
+
+type ranker struct {
+	*evaluator
+	Ranking
+	model *model
+	// overall holds the chances of a shortfall, and of an undecided state, as things stand.
+	overall chances
+}
+
+type chances struct{ short, undecided float64 }
+
+func (r *ranker) rank(ctx context.Context, scope Scope) error {
+	n := r.Network
+	r.Method, r.Impacts = Exact, make([]Impact, 0, len(n.Arcs)+len(r.model.graph.Groups))
+	r.condition()
+	r.Shortfall = r.probability(r.overall)
+	r.rankArcs()
+
+	for _, kind := range [...]network.Kind{network.KindNode, network.KindRisk} {
+		for index := range n.Count(kind) {
+			e := network.Element{Kind: kind, Index: index}
+			if !r.isOut(e) {
+				r.rankWorking(e, scope)
+			}
+			if errors.Is(ctx.Err(), context.Canceled) {
+				return ctx.Err()
+			}
+		}
+	}
+	// These come last, because each conditions the diagram anew.
+	for _, outage := range r.outages {
+		if outage.Kind != network.KindArc {
+			r.rankOut(outage)
+		}
+	}
+
+	slices.SortFunc(r.Impacts, func(a, b Impact) int {
+		if a.IfDown.Value != b.IfDown.Value {
+			return cmp.Compare(b.IfDown.Value, a.IfDown.Value)
+		}
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Index, b.Index))
+	})
+	slices.SortStableFunc(r.Repairs, func(a, b Repair) int { return cmp.Compare(a.Shortfall.Value, b.Shortfall.Value) })
+	return nil
+}
+
+func (r *ranker) isOut(e network.Element) bool {
+	return slices.ContainsFunc(r.outages, func(o network.Outage) bool { return o.Element == e })
+}
+
+// condition works out the chances in each state of each part.
+func (r *ranker) condition() {
+	d, size := r.model.diagram, r.model.graph.Size
+	r.givenShort = slices.Grow(r.givenShort[:0], size)[:size]
+	r.overall = chances{short: r.pass.Condition(r.givenShort, d, r.weights, r.short)}
+	if !d.Complete {
+		payoff := append(make([]float64, d.Undecided()), 1)
+		r.givenUndecided = slices.Grow(r.givenUndecided[:0], size)[:size]
+		r.overall.undecided = r.pass.Condition(r.givenUndecided, d, r.weights, payoff)
+	}
+}
+
+// given returns the chances if a part were sure to have a capacity.
+func (r *ranker) given(part *reduce.Part, capacity int64) chances {
+	if part == nil || part.Idle {
+		return r.overall
+	}
+	state, _ := r.model.graph.State(part, capacity)
+	c := chances{short: r.givenShort.Of(part)[state]}
+	if !r.model.diagram.Complete {
+		c.undecided = r.givenUndecided.Of(part)[state]
+	}
+	return c
+}
+
+func (r *ranker) probability(c chances) Probability {
+	method := Exact
+	if c.undecided > 0 {
+		method, r.Method = Bounded, Bounded
+	}
+	return r.widen(c.short, c.undecided, r.model.graph.Ceiling, r.short).rounded(method)
+}
+
+func (r *ranker) rankArcs() {
+	n, parts := r.Network, r.model.graph.Parts
+	// An arc whose node or risk is down stays down, however good it is.
+	ceilings := n.AppendLimits(nil, slices.DeleteFunc(slices.Clone(r.outages), func(o network.Outage) bool { return o.Kind == network.KindArc }))
+	for arc := range n.Arcs {
+		r.Impacts = append(r.Impacts, Impact{
+			Element:   network.Element{Index: arc},
+			IfDown:    r.probability(r.given(&parts[arc], 0)),
+			IfPerfect: r.probability(r.given(&parts[arc], ceilings[arc])),
+		})
+	}
+	for _, outage := range r.outages {
+		if outage.Kind != network.KindArc {
+			continue
+		}
+		var repaired chances
+		for _, state := range n.Arcs[outage.Index].Capacity {
+			c := r.given(&parts[outage.Index], min(state.Capacity, ceilings[outage.Index]))
+			repaired.short += state.Probability * c.short
+			repaired.undecided += state.Probability * c.undecided
+		}
+		r.Repairs = append(r.Repairs, Repair{outage, r.probability(repaired)})
+	}
+}
+
+// rankWorking ranks a node or a risk that is not down now.
+func (r *ranker) rankWorking(e network.Element, scope Scope) {
+	var down chances
+	gate := r.model.graph.Gate(e)
+	switch {
+	case gate != nil:
+		down = r.given(gate, 0)
+	case scope == Everything:
+		r.reweigh(append(slices.Clip(r.outages), network.Outage{Element: e}))
+		masses := r.masses(r.model)
+		down = chances{r.decided(masses, r.short), masses[len(masses)-1]}
+	default:
+		return
+	}
+	r.Impacts = append(r.Impacts, Impact{e, r.probability(down), r.probability(r.given(gate, r.model.graph.Ceiling))})
+}
+
+// rankOut ranks a node or a risk that is down, by looking at the network without that outage.
+func (r *ranker) rankOut(outage network.Outage) {
+	r.reweigh(slices.DeleteFunc(slices.Clone(r.outages), func(o network.Outage) bool { return o == outage }))
+	r.condition()
+	perfect := r.given(r.model.graph.Gate(outage.Element), r.model.graph.Ceiling)
+	r.Impacts = append(r.Impacts, Impact{outage.Element, r.Shortfall, r.probability(perfect)})
+	r.Repairs = append(r.Repairs, Repair{outage, r.probability(r.overall)})
+}
+
+func (r *ranker) reweigh(outages []network.Outage) {
+	r.limits = r.Network.AppendLimits(r.limits[:0], outages)
+	r.weigh(r.model)
+}

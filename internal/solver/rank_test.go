@@ -1,0 +1,198 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/solvertest"
+)
+
+func troubledProblem(t *rapid.T) network.Problem {
+	shape := everything
+	shape.MaxNodes, shape.MaxArcs = 4, 5
+	p := shape.Problem(t)
+	for range rapid.IntRange(0, 3).Draw(t, "events") {
+		p.Outages = solvertest.Event(t, p.Network, p.Outages)
+	}
+	return p
+}
+
+func without(p network.Problem, e network.Element) network.Problem {
+	p.Outages = slices.DeleteFunc(slices.Clone(p.Outages), func(o network.Outage) bool { return o.Element == e })
+	return p
+}
+
+func failed(p network.Problem, e network.Element) network.Problem {
+	p = without(p, e)
+	p.Outages = append(p.Outages, network.Outage{Element: e})
+	return p
+}
+
+func perfect(p network.Problem, e network.Element) network.Problem {
+	n := *p.Network
+	n.Arcs, n.Nodes, n.Risks = slices.Clone(n.Arcs), slices.Clone(n.Nodes), slices.Clone(n.Risks)
+	switch e.Kind {
+	case network.KindArc:
+		n.Arcs[e.Index].Capacity = network.Fixed(n.Arcs[e.Index].Capacity.Max())
+	case network.KindNode:
+		n.Nodes[e.Index].Unavailability = 0
+	case network.KindRisk:
+		n.Risks[e.Index].Unavailability = 0
+	}
+	p.Network = &n
+	return without(p, e)
+}
+
+func checkRanking(t *rapid.T, r Ranking, p network.Problem) {
+	check := func(what string, e network.Element, got Probability, p network.Problem) {
+		if f := (figure{got: got, want: solvertest.BruteForce(p).Shortfall}); !f.holds() || r.Method == Exact && got.width() > 0 {
+			t.Fatalf("%s shortfall with %v %s = %v, want %v", r.Method, e, what, got, f.want)
+		}
+	}
+	n := p.Network
+	if len(r.Impacts) != len(n.Arcs)+len(n.Nodes)+len(n.Risks) || len(r.Repairs) != len(p.Outages) {
+		t.Fatalf("%d impacts and %d repairs", len(r.Impacts), len(r.Repairs))
+	}
+	check("as it is", network.Element{}, r.Shortfall, p)
+	for i, impact := range r.Impacts {
+		check("down", impact.Element, impact.IfDown, failed(p, impact.Element))
+		check("perfect", impact.Element, impact.IfPerfect, perfect(p, impact.Element))
+		if i > 0 && impact.IfDown.Value > r.Impacts[i-1].IfDown.Value {
+			t.Fatalf("impact %d is worse than the one before", i)
+		}
+	}
+	for i, repair := range r.Repairs {
+		check("repaired", repair.Element, repair.Shortfall, without(p, repair.Element))
+		if i > 0 && repair.Shortfall.Value < r.Repairs[i-1].Shortfall.Value {
+			t.Fatalf("repair %d helps more than the one before", i)
+		}
+	}
+}
+
+func TestRankEqualsBruteForce(t *testing.T) {
+	solvertest.Checks(t, 300)
+	rapid.Check(t, func(t *rapid.T) {
+		p, e := troubledProblem(t), NewEngine(defaults, nil)
+		if rapid.Bool().Draw(t, "solved before") {
+			solve(t, e, p)
+		}
+		r, err := e.Rank(context.Background(), p, Everything)
+		if err != nil || r.Method != Exact {
+			t.Fatalf("Rank = %s, %v", r.Method, err)
+		}
+		checkRanking(t, r, p)
+	})
+}
+
+func TestBoundedRankHoldsBruteForce(t *testing.T) {
+	ctx, bounded := expired(t), 0
+	solvertest.Checks(t, 200)
+	rapid.Check(t, func(t *rapid.T) {
+		p := troubledProblem(t)
+		r, err := narrowEngine(t, p, 2).Rank(ctx, p, Everything)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if checkRanking(t, r, p); r.Method == Bounded {
+			bounded++
+		}
+	})
+	if bounded < 10 {
+		t.Errorf("only %d rankings were bounded", bounded)
+	}
+}
+
+func checkHistogram(t failer, h Histogram, p network.Problem) {
+	want := make([]float64, len(h.Bins))
+	for capacities, probability := range solvertest.States(p) {
+		flow := solvertest.MaxFlow(p, capacities)
+		bin := slices.IndexFunc(h.Bins, func(b Bin) bool { return b.From <= flow && flow <= b.To })
+		if bin < 0 {
+			t.Fatalf("no bin holds %d: %v", flow, h.Bins)
+		}
+		want[bin] += probability
+	}
+	for i, bin := range h.Bins {
+		if !(figure{got: bin.Probability, want: want[i]}).holds() {
+			t.Fatalf("bin %v, want %v", bin, want[i])
+		}
+	}
+}
+
+func TestDistributionEqualsBruteForce(t *testing.T) {
+	for name, shape := range shapes {
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+			p := shape.Problem(t)
+			p.Outages = solvertest.Event(t, p.Network, nil)
+			h, err := NewEngine(defaults, nil).Distribution(context.Background(), p)
+			if err != nil || h.Method != Exact || len(h.Bins) > maxBins+1+2*len(p.Demand) {
+				t.Fatalf("Distribution = %+v, %v", h, err)
+			}
+			checkHistogram(t, h, p)
+		}))
+	}
+}
+
+func TestDistributionFallsBackOnSamples(t *testing.T) {
+	p := solvertest.Bridge(5)
+	h, err := NewEngine(defaults, nil).Distribution(expired(t), p)
+	if err != nil || h.Method != Sampled {
+		t.Fatalf("Distribution = %+v, %v", h, err)
+	}
+	checkHistogram(t, h, p)
+}
+
+func TestBottlenecksEqualBruteForce(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := troubledProblem(t)
+		found, err := FindBottlenecks(context.Background(), p, 100)
+		if err != nil || !found.Exhaustive {
+			t.Fatalf("FindBottlenecks = %+v, %v", found, err)
+		}
+		var total float64
+		for i, cut := range found.Cuts {
+			want := chanceOfTooLittle(p, cut.Arcs)
+			if math.Abs(cut.Probability-want) > 1e-12 || i > 0 && cut.Probability > found.Cuts[i-1].Probability {
+				t.Fatalf("cut %d is %+v, want %v and no more than the one before", i, cut, want)
+			}
+			total += want
+		}
+		// Every shortfall has its cut, so none is missing.
+		if shortfall := solvertest.BruteForce(p).Shortfall; total < shortfall-1e-12 {
+			t.Fatalf("the cuts explain %v of a shortfall of %v", total, shortfall)
+		}
+	})
+}
+
+func chanceOfTooLittle(p network.Problem, arcs []int) (chance float64) {
+	for capacities, probability := range solvertest.States(p) {
+		var sum int64
+		for _, arc := range arcs {
+			sum += capacities[arc]
+		}
+		for _, demand := range p.Demand {
+			if sum < demand.Capacity {
+				chance += probability * demand.Probability
+			}
+		}
+	}
+	return chance
+}
+
+func TestBottlenecksOfALargeGridAreItsCorners(t *testing.T) {
+	p := solvertest.Grid(12, 12, 4)
+	found, err := FindBottlenecks(t.Context(), p, 2)
+	if err != nil || found.Exhaustive || len(found.Cuts) != 2 {
+		t.Fatalf("FindBottlenecks = %+v, %v", found, err)
+	}
+	for _, cut := range found.Cuts {
+		if len(cut.Arcs) != 2 || cut.Capacity != 6 {
+			t.Errorf("%+v is not a corner", cut)
+		}
+	}
+}

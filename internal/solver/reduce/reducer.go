@@ -1,0 +1,133 @@
+package reduce
+
+import (
+	"slices"
+
+	"reliabilityd/internal/network"
+)
+
+// A reducer is a graph on its way to being reduced. Its links keep the
+// network's node numbers, and name groups by part.
+type reducer struct {
+	Spec
+	parts    []Part
+	links    []draft
+	incident [][]int // node → links, removed ones included
+	span     []int   // gate → how many live links it holds
+}
+
+type draft struct {
+	Link
+	pinned, removed bool
+}
+
+func newReducer(spec Spec) *reducer {
+	n := spec.Network
+	r := &reducer{
+		Spec:     spec,
+		parts:    make([]Part, 0, 2*len(n.Arcs)),
+		links:    make([]draft, 0, len(n.Arcs)),
+		incident: make([][]int, len(n.Nodes)),
+	}
+	for i := range n.Arcs {
+		arc := &n.Arcs[i]
+		r.parts = append(r.parts, Part{Op: Arc, Element: network.Element{Index: i}, Values: clip(spec.Supports[i], spec.Ceiling)})
+		r.links = append(r.links, draft{Link: Link{From: arc.From, To: arc.To, Directed: arc.Directed, Part: i}})
+		r.incident[arc.From] = append(r.incident[arc.From], i)
+		r.incident[arc.To] = append(r.incident[arc.To], i)
+	}
+	r.span = make([]int, len(r.parts))
+	for i, node := range n.Nodes {
+		if node.Unavailability > 0 {
+			r.addGate(network.Element{Kind: network.KindNode, Index: i}, r.incident[i])
+		}
+	}
+	for i, risk := range n.Risks {
+		if risk.Unavailability > 0 {
+			r.addGate(network.Element{Kind: network.KindRisk, Index: i}, risk.Arcs)
+		}
+	}
+	for i := range r.links {
+		link := &r.links[i]
+		link.pinned = spec.Pinning == PinAll || spec.Pinning == PinGrouped && len(link.Groups) > 0
+	}
+	return r
+}
+
+func (r *reducer) addGate(e network.Element, arcs []int) {
+	gate := len(r.parts)
+	r.parts = append(r.parts, Part{Op: Gate, Element: e, Values: []int64{0, r.Ceiling}})
+	r.span = append(r.span, 0)
+	for _, arc := range arcs {
+		if link := &r.links[arc]; !slices.Contains(link.Groups, gate) {
+			link.Groups = append(link.Groups, gate)
+			r.span[gate]++
+		}
+	}
+}
+
+func (r *reducer) remove(link *draft) {
+	link.removed = true
+	for _, gate := range link.Groups {
+		r.span[gate]--
+	}
+}
+
+// live returns the links that still touch node.
+func (r *reducer) live(node int) []int {
+	r.incident[node] = slices.DeleteFunc(r.incident[node], func(link int) bool { return r.links[link].removed })
+	return r.incident[node]
+}
+
+// finish numbers densely what is left.
+func (r *reducer) finish() *Graph {
+	g := &Graph{Nodes: 2, Parts: r.parts, Ceiling: r.Ceiling}
+	for i := range g.Parts {
+		part := &g.Parts[i]
+		part.Offset, part.Idle = g.Size, true
+		g.Size += len(part.Values)
+	}
+	groupOf := make([]int, len(r.span))
+	for gate, span := range r.span {
+		if span > 0 {
+			groupOf[gate] = len(g.Groups)
+			g.Groups = append(g.Groups, gate)
+			g.Parts[gate].Idle = false
+		}
+	}
+	nodeOf := slices.Repeat([]int{-1}, len(r.incident))
+	nodeOf[r.Source], nodeOf[r.Sink] = Source, Sink
+	number := func(node int) int {
+		if nodeOf[node] < 0 {
+			nodeOf[node] = g.Nodes
+			g.Nodes++
+		}
+		return nodeOf[node]
+	}
+	for _, link := range r.links {
+		if link.removed {
+			continue
+		}
+		link.From, link.To = number(link.From), number(link.To)
+		for i, gate := range link.Groups {
+			link.Groups[i] = groupOf[gate]
+		}
+		g.Parts[link.Part].Idle = false
+		g.Links = append(g.Links, link.Link)
+	}
+	for _, part := range slices.Backward(g.Parts) {
+		if part.Op >= Series {
+			g.Parts[part.Left].Idle, g.Parts[part.Right].Idle = part.Idle, part.Idle
+		}
+	}
+	return g
+}
+
+// clip replaces the values from the ceiling upwards by the ceiling.
+func clip(values []int64, ceiling int64) []int64 {
+	below, _ := slices.BinarySearch(values, ceiling)
+	if below == len(values) {
+		return values
+	}
+	return append(values[:below:below], ceiling)
+}

@@ -1,0 +1,61 @@
+package solver
+
+import (
+	"context"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/reduce"
+	"reliabilityd/internal/solver/sample"
+)
+
+// sampler prepares to sample the problem in hand.
+func (ev *evaluator) sampler(ctx context.Context, seed uint64) *sample.Sampler {
+	q := sample.Question{Demand: ev.Demand, Seed: seed}
+	if ev.surelyAffordable() {
+		q.Graph, q.Weights = ev.reduced(ev.Demand.Max()+1, reduce.PinNone)
+	} else {
+		// The cost needs every arc's own capacity.
+		q.Graph, q.Weights = ev.reduced(network.MaxCapacity+1, reduce.PinAll)
+		costs := ev.costs
+		q.Affordable = func(capacities []int64) bool { return costs.Excess(capacities).IsZero() }
+	}
+	return sample.New(ctx, q)
+}
+
+// reduced returns a graph for the problem in hand alone, with its weights.
+func (ev *evaluator) reduced(ceiling int64, pinning reduce.Pinning) (*reduce.Graph, reduce.Weights) {
+	g := reduce.New(reduce.Spec{
+		Network: ev.Network, Source: ev.Source, Sink: ev.Sink,
+		Supports: ev.supports(func(int) bool { return false }), Ceiling: ceiling, Pinning: pinning,
+	})
+	weights := make(reduce.Weights, g.Size)
+	g.Weigh(weights, ev.Network, ev.limits)
+	return g, weights
+}
+
+// best prefers proven bounds, unless they say little and the samples say much more.
+func (ev *evaluator) best(b bounds, samples *sample.Sampler) Figures {
+	if samples != nil && !b.within(tellingWidth) {
+		t := b.narrowedBy(samples.Estimates())
+		if 2*t.short.width() < b.short.width() || 2*t.width() < b.width() {
+			return ev.figures(Sampled, t)
+		}
+	}
+	return ev.figures(b.method(), b.tally)
+}
+
+func (b *bounds) narrowedBy(e sample.Estimates) tally {
+	t := tally{short: b.short.narrowedBy(e.Below), notOver: b.notOver.narrowedBy(e.AtMost), equal: b.equal.narrowedBy(e.Equal)}
+	t.notShort, t.over = t.short.complement(), t.notOver.complement()
+	return t
+}
+
+// narrowedBy intersects proven bounds with a confidence interval. One that
+// misses them altogether is the one time in a hundred, and is ignored.
+func (p Probability) narrowedBy(e sample.Estimate) Probability {
+	low, high := max(p.Low, e.Low), min(p.High, e.High)
+	if low > high {
+		return p
+	}
+	return Probability{min(max(e.Value, low), high), low, high}
+}
