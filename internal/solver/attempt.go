@@ -18,9 +18,11 @@ import (
 // one of pricing 1 ns.
 const (
 	// glanceWork is spent on a complete diagram before anything else, and
-	// promptWork once there are bounds to fall back on.
-	glanceWork = 1 << 24
-	promptWork = 5 << 26
+	// promptWork once there are bounds to fall back on. A long, narrow network
+	// gets glanceLinkWork for each link instead, if that is more.
+	glanceWork     = 1 << 24
+	glanceLinkWork = 1 << 14
+	promptWork     = 5 << 26
 	// firstWidth is the width of the first partial diagram.
 	firstWidth = 1 << 12
 
@@ -76,7 +78,7 @@ func (a *attempt) run() error {
 		return a.insistOnExact()
 	}
 	if !a.model.tooLarge {
-		_ = a.tryComplete(glanceWork) // the rounds below take over
+		_ = a.tryComplete(max(glanceWork, glanceLinkWork*int64(len(a.model.graph.Links)))) // the rounds below take over
 	}
 	for more := true; more && a.ctx.Err() == nil && !a.goodEnough(); {
 		more = a.improve()

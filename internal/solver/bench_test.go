@@ -1,0 +1,175 @@
+package solver
+
+import (
+	"context"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/solvertest"
+	"reliabilityd/internal/testcases"
+)
+
+// sideBySide times each piece of work in turn, round after round, so that all
+// meet the same noise. It returns their medians in seconds.
+func sideBySide(b *testing.B, work ...func()) []float64 {
+	samples := make([][]float64, len(work))
+	for b.Loop() {
+		for i, run := range work {
+			start := time.Now()
+			run()
+			samples[i] = append(samples[i], time.Since(start).Seconds())
+		}
+	}
+	medians := make([]float64, len(work))
+	for i := range samples {
+		slices.Sort(samples[i])
+		medians[i] = samples[i][len(samples[i])/2]
+	}
+	b.ReportMetric(0, "ns/op")
+	return medians
+}
+
+func cold(b *testing.B, p network.Problem) func() {
+	return func() {
+		if f := solve(b, NewEngine(defaults, nil), p); f.Method != Exact {
+			b.Fatalf("method = %s", f.Method)
+		}
+	}
+}
+
+// allocated returns all the MiB that run allocates, which its peak cannot exceed.
+func allocated(run func()) float64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	run()
+	runtime.ReadMemStats(&after)
+	return float64(after.TotalAlloc-before.TotalAlloc) / (1 << 20)
+}
+
+func BenchmarkExactAgainstDecomposition(b *testing.B) {
+	p := solvertest.Grid(3, 4, 3)
+	t := sideBySide(b, cold(b, p), func() { shortfallByDecomposition(p) })
+	b.ReportMetric(t[0]*1e3, "solve-ms")
+	b.ReportMetric(t[1]*1e3, "decomposition-ms")
+	b.ReportMetric(t[1]/t[0], "x-decomposition")
+}
+
+// everyEvent returns work that takes each arc down in turn.
+func everyEvent(p network.Problem, answer func(network.Problem)) func() {
+	outages := down(0)
+	return func() {
+		for arc := range p.Network.Arcs {
+			outages[0].Index = arc
+			p.Outages = outages
+			answer(p)
+		}
+	}
+}
+
+func updates(b *testing.B, e *Engine, p network.Problem) func() {
+	return everyEvent(p, func(p network.Problem) {
+		if f, standing := e.Current(p); standing != Final || f.Method != Exact {
+			b.Fatalf("Current = %s, %v", f.Method, standing)
+		}
+	})
+}
+
+var bareSum float64
+
+func BenchmarkEvent(b *testing.B) {
+	p, e := testcases.Problem(b, "geant2012", 4), NewEngine(defaults, nil)
+	solve(b, e, p)
+	edges := e.model.Load().diagram.Edges()
+	x, y := slices.Repeat([]float64{0.5}, edges), slices.Repeat([]float64{0.25}, edges)
+	bare := everyEvent(p, func(network.Problem) {
+		var sum float64
+		for i, value := range x {
+			sum += value * y[i]
+		}
+		bareSum = sum
+	})
+	t := sideBySide(b, cold(b, p), updates(b, e, p), bare)
+	event := t[1] / float64(len(p.Network.Arcs))
+	b.ReportMetric(float64(edges), "edges")
+	b.ReportMetric(t[0]*1e3, "cold-ms")
+	b.ReportMetric(event*1e6, "event-µs")
+	b.ReportMetric(t[0]/event, "x-cold")
+	b.ReportMetric(t[1]/t[2], "of-bare-loop")
+}
+
+func BenchmarkEventUnderBudget(b *testing.B) {
+	p, e := withBudget(testcases.Problem(b, "geant2012", 4), "900"), NewEngine(defaults, nil)
+	solve(b, e, p)
+	t := sideBySide(b, updates(b, e, p))
+	b.ReportMetric(t[0]*1e3/float64(len(p.Network.Arcs)), "event-ms")
+}
+
+func BenchmarkRank(b *testing.B) {
+	p, e := testcases.Problem(b, "geant2012", 4), NewEngine(defaults, nil)
+	solve(b, e, p)
+	rank := func(scope Scope) func() {
+		return everyEvent(p, func(p network.Problem) {
+			if _, err := e.Rank(b.Context(), p, scope); err != nil {
+				b.Fatal(err)
+			}
+		})
+	}
+	t := sideBySide(b, updates(b, e, p), rank(Fallible), rank(Everything))
+	b.ReportMetric(t[1]*1e6/float64(len(p.Network.Arcs)), "rank-µs")
+	b.ReportMetric(t[1]/t[0], "of-update")
+	b.ReportMetric(t[2]/t[0], "of-update-with-perfect-nodes")
+}
+
+func BenchmarkTwoCores(b *testing.B) {
+	for name, p := range map[string]network.Problem{"grid5x5": solvertest.Grid(5, 5, 4), "grid5x8": solvertest.Grid(5, 8, 4)} {
+		b.Run(name, func(b *testing.B) {
+			on := func(cores int) func() {
+				return func() {
+					defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+					solve(b, NewEngine(Settings{}, nil), p)
+				}
+			}
+			t := sideBySide(b, on(1), on(2))
+			b.ReportMetric(t[1]*1e3, "two-cores-ms")
+			b.ReportMetric(t[0]/t[1], "x-one-core")
+			b.ReportMetric(allocated(on(2)), "MiB")
+		})
+	}
+}
+
+func BenchmarkLongGrid(b *testing.B) {
+	short, long := cold(b, solvertest.Grid(3, 50, 4)), cold(b, solvertest.Grid(3, 500, 4))
+	t := sideBySide(b, short, long)
+	b.ReportMetric(t[1]*1e3, "long-ms")
+	b.ReportMetric(t[1]/t[0], "of-short-time")
+	b.ReportMetric(allocated(long)/allocated(short), "of-short-memory")
+}
+
+// BenchmarkAnswers solves every reference row at the default settings.
+func BenchmarkAnswers(b *testing.B) {
+	for _, answer := range testcases.Answers(b) {
+		if answer.Shortfall == nil {
+			continue
+		}
+		b.Run(answer.Name(), func(b *testing.B) {
+			p := answer.Problem(b)
+			var f Figures
+			t := sideBySide(b, func() {
+				ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
+				defer cancel()
+				var err error
+				if f, err = NewEngine(defaults, nil).Solve(ctx, p); err != nil {
+					b.Fatal(err)
+				}
+			})
+			checkAnswer(b, f, answer)
+			b.ReportMetric(t[0]*1e3, string(f.Method)+"-ms")
+			if f.Method != Exact {
+				b.ReportMetric(f.Shortfall.width()/(f.Shortfall.Low+f.Shortfall.High)*1e6, "±ppm")
+			}
+		})
+	}
+}
