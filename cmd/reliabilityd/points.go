@@ -61,7 +61,7 @@ as text it ends in INCOMPLETE, and as JSON it does not parse.`,
 	o.problem.add(cmd)
 	addParsedFlag(cmd, &o.limit, config.ParseBoundaryLimit, "boundary-limit", "",
 		"fail, with no output, past this `number` of cuts or points (default: no limit)")
-	addParsedFlag(cmd, &o.timeLimit, config.ParseTimeLimit, "time-limit", "", "fail after this `time` (default: no limit)")
+	addParsedFlag(cmd, &o.timeLimit, config.ParsePositiveDuration, "time-limit", "", "fail after this `time` (default: no limit)")
 	cmd.Flags().BoolVar(&o.countOnly, "count", false, "count the points and list none")
 	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print JSON")
 	return cmd

@@ -35,11 +35,16 @@ change, and raises alerts.`,
 	}
 	root.SetVersionTemplate("reliabilityd {{.Version}}\n")
 	root.AddCommand(
+		newDemoCommand(),
+		newRunCommand(),
 		newCheckCommand(),
 		newSolveCommand(),
 		newPointsCommand(),
 		newImportCommand(),
-		newRunCommand(),
+		newEventCommand(),
+		newStatusCommand(),
+		newWatchCommand(),
+		newEstimateCommand(),
 		newVersionCommand(),
 	)
 	return root
@@ -48,7 +53,9 @@ change, and raises alerts.`,
 // execute runs a command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root := newRootCommand()
-	out := &checkedWriter{Writer: stdout}
+	work, abandon := context.WithCancel(ctx)
+	defer abandon()
+	out := &checkedWriter{Writer: stdout, failed: abandon}
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(stderr)
@@ -56,8 +63,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	started := false
 	onStart(root, func() { started = true })
 
-	cmd, err := root.ExecuteContextC(ctx)
-	if err == nil && out.err != nil {
+	cmd, err := root.ExecuteContextC(work)
+	if out.err != nil {
 		err, started = fmt.Errorf("cannot write the output: %w", out.err), true
 	}
 	if err == nil {
@@ -102,11 +109,12 @@ func usageErrorf(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
 }
 
-// A checkedWriter remembers its first error, so that a full disk fails the
-// command without every print being checked.
+// A checkedWriter remembers its first error, so that a full disk ends and
+// fails the command without every print being checked.
 type checkedWriter struct {
 	io.Writer
-	err error
+	failed func()
+	err    error
 }
 
 func (w *checkedWriter) Write(p []byte) (int, error) {
@@ -114,6 +122,8 @@ func (w *checkedWriter) Write(p []byte) (int, error) {
 		return 0, w.err
 	}
 	n, err := w.Writer.Write(p)
-	w.err = err
+	if w.err = err; err != nil {
+		w.failed()
+	}
 	return n, err
 }

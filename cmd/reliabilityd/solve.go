@@ -62,7 +62,7 @@ func addLimitFlags(cmd *cobra.Command, l *config.Limits) {
 	d := config.DefaultLimits()
 	addParsedFlag(cmd, &l.Tolerance, config.ParseTolerance, "tolerance", fmt.Sprint(d.Tolerance),
 		"the `width` of interval that will do, relative to the shortfall; 0 for exact or nothing")
-	addParsedFlag(cmd, &l.TimeLimit, config.ParseTimeLimit, "time-limit", d.TimeLimit.String(),
+	addParsedFlag(cmd, &l.TimeLimit, config.ParsePositiveDuration, "time-limit", d.TimeLimit.String(),
 		"the `time` after which the best answer so far is given")
 	addParsedFlag(cmd, &l.BoundaryLimit, config.ParseBoundaryLimit, "boundary-limit", strconv.Itoa(d.BoundaryLimit),
 		"the greatest `number` of cuts or (d,b)-MCs to enumerate; 0 for off")

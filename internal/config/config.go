@@ -93,7 +93,8 @@ type NATS struct {
 func (n NATS) Embedded() bool { return n.URL == "" }
 
 // TLS names PEM files. For an external broker, CAFile checks the server, and
-// CertFile and KeyFile are the client's, for mutual TLS.
+// CertFile and KeyFile are the client's, for mutual TLS. For the embedded
+// server they are its own, and CAFile, if set, checks its clients.
 type TLS struct {
 	CAFile, CertFile, KeyFile string
 }

@@ -69,7 +69,7 @@ func monitors(root section, networks []Network) (monitors []Monitor) {
 		}
 		field(s, "schedule", &m.Schedule, parseSchedule)
 		field(s, "tolerance", &m.Tolerance, ParseTolerance)
-		field(s, "time_limit", &m.TimeLimit, ParseTimeLimit)
+		field(s, "time_limit", &m.TimeLimit, ParsePositiveDuration)
 		field(s, "boundary_limit", &m.BoundaryLimit, ParseBoundaryLimit)
 		field(s, "memory_limit", &m.MemoryLimit, ParseMemoryLimit)
 		field(s, "seed", &m.Seed, ParseSeed)

@@ -24,9 +24,9 @@ func (r *reading) nats(root section) (n NATS) {
 	s := root.child("nats", "url", "listen", "prefix", "replicas", "event_retention", "tls",
 		"credentials_file", "nkey_seed", "nkey_seed_file", "token", "token_file", "user", "password", "password_file")
 	before := s.Problems.Count()
-	field(s, "url", &n.URL, parseURL)
+	field(s, "url", &n.URL, ParseURL)
 	field(s, "listen", &n.Listen, parseAddress)
-	field(s, "prefix", &n.Prefix, parsePrefix)
+	field(s, "prefix", &n.Prefix, ParsePrefix)
 	field(s, "replicas", &n.Replicas, func(text string) (int, error) { return units.ParseCount(text, 1, maxReplicas) })
 	field(s, "event_retention", &n.EventRetention, durationFrom(time.Second))
 
@@ -76,13 +76,23 @@ func (n NATS) conflict() (key string, err error) {
 	return "", nil
 }
 
+// ParseLoopbackAddress accepts a host and port that no other machine can reach.
+func ParseLoopbackAddress(text string) (string, error) {
+	address, err := parseAddress(text)
+	if err == nil && !isLoopback(address) {
+		return "", fmt.Errorf("%s is open to other machines: write an address on 127.0.0.1", address)
+	}
+	return address, err
+}
+
 func isLoopback(address string) bool {
 	host, _, _ := net.SplitHostPort(address)
 	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }
 
-// parseURL never repeats its text, which may hold a password.
-func parseURL(text string) (URL, error) {
+// ParseURL reads a list of NATS servers. Its error never repeats the text,
+// which may hold a password.
+func ParseURL(text string) (URL, error) {
 	if text = strings.TrimSpace(text); text == "" {
 		return "", nil
 	}
@@ -171,7 +181,8 @@ func (r *reading) tls(s section) TLS {
 	return TLS{CAFile: ca.path, CertFile: cert.path, KeyFile: key.path}
 }
 
-func parsePrefix(text string) (string, error) {
+// ParsePrefix accepts the words that open every subject.
+func ParsePrefix(text string) (string, error) {
 	for token := range strings.SplitSeq(text, ".") {
 		if !namePattern.MatchString(token) || len(text) > maxNameLength {
 			return "", fmt.Errorf("%s cannot open a subject: use %s, with single dots between words", textfile.Quote(text), nameRule)

@@ -86,8 +86,10 @@ func durationFrom(least time.Duration) func(string) (time.Duration, error) {
 	}
 }
 
-// ParseTimeLimit reads how long one answer may take.
-func ParseTimeLimit(text string) (time.Duration, error) { return durationFrom(time.Millisecond)(text) }
+// ParsePositiveDuration is ParseDuration for a time that cannot be zero.
+func ParsePositiveDuration(text string) (time.Duration, error) {
+	return durationFrom(time.Millisecond)(text)
+}
 
 // ParseTolerance reads the width of interval that is good enough, as 0.001 or 0.1%.
 func ParseTolerance(text string) (float64, error) {

@@ -17,6 +17,8 @@ type Feed struct {
 	Out io.Writer
 	// Zone is that of the times shown.
 	Zone *time.Location
+	// JSON writes the messages themselves, each with a "type" added.
+	JSON bool
 	// widths only grow, since earlier lines cannot be laid out again.
 	widths [6]int
 }
@@ -30,6 +32,13 @@ func (f *Feed) Reserve(monitors ...string) {
 
 // Update writes a monitor's figures.
 func (f *Feed) Update(u message.Update) {
+	if f.JSON {
+		f.encode(struct {
+			Type string `json:"type"`
+			message.Update
+		}{"update", u})
+		return
+	}
 	n := newFigures(u.Result)
 	var notes []string
 	if u.Stale {
@@ -50,6 +59,13 @@ func (f *Feed) Update(u message.Update) {
 
 // Alert writes an alert's transition.
 func (f *Feed) Alert(a message.Alert) {
+	if f.JSON {
+		f.encode(struct {
+			Type string `json:"type"`
+			message.Alert
+		}{"alert", a})
+		return
+	}
 	state := strings.ToUpper(string(a.State))
 	if a.Reminder {
 		state = "REMINDER"
@@ -59,7 +75,18 @@ func (f *Feed) Alert(a message.Alert) {
 
 // Rejection writes why an event was refused.
 func (f *Feed) Rejection(r message.Rejection) {
+	if f.JSON {
+		f.encode(struct {
+			Type string `json:"type"`
+			message.Rejection
+		}{"rejection", r})
+		return
+	}
 	f.write(r.Time, "REJECTED", r.Network, r.Error)
+}
+
+func (f *Feed) encode(typed any) {
+	_ = JSON(f.Out, typed) // It came as JSON, so only the writer can fail.
 }
 
 func (f *Feed) write(at time.Time, what string, cells ...string) {
@@ -70,4 +97,15 @@ func (f *Feed) write(at time.Time, what string, cells ...string) {
 		cells[i] = pad(cells[i], f.widths[i])
 	}
 	line(f.Out, "%s%s%s", at.In(f.Zone).Format(time.TimeOnly), gutter, strings.TrimRight(strings.Join(cells, gutter), " "))
+}
+
+// Event writes an event that a network has taken.
+func Event(w io.Writer, network string, e message.Event) {
+	left := ""
+	if e.Members != nil {
+		left = " to " + phrase.Count(*e.Members, "member")
+	} else if e.Capacity != "" {
+		left = " to " + string(e.Capacity)
+	}
+	line(w, "%s: %s %s is %s%s", network, e.Kind(), e.ID(), e.Status, left)
 }

@@ -41,6 +41,8 @@ func TestPhrases(t *testing.T) {
 		{Count(1, "cut"), "1 cut"},
 		{Count(1234567, "cut"), "1,234,567 cuts"},
 		{Number(-100), "-100"},
+		{Duration(90 * 24 * time.Hour), "90d"},
+		{Duration(34*time.Hour + time.Minute), "1d10h"},
 		{Duration(time.Hour), "1h"},
 		{Duration(90 * time.Second), "1m30s"},
 		{Duration(10 * time.Minute), "10m"},

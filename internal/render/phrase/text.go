@@ -4,6 +4,7 @@
 package phrase
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -60,11 +61,15 @@ func Number[N int | int64](n N) string {
 	return digits
 }
 
-// Duration writes d to the second, or more finely if it is shorter, without
-// the zero units that time.Duration prints.
+// Duration writes d as finely as its length deserves, and without the zero
+// units that time.Duration prints.
 func Duration(d time.Duration) string {
-	if d.Abs() < time.Second {
+	const day = 24 * time.Hour
+	switch hours := d.Round(time.Hour); {
+	case d < time.Second:
 		return d.Round(time.Millisecond).String()
+	case d >= day:
+		return strings.Replace(fmt.Sprintf("%dd%dh", hours/day, hours%day/time.Hour), "d0h", "d", 1)
 	}
 	text := d.Round(time.Second).String()
 	if strings.HasSuffix(text, "m0s") {

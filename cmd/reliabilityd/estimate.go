@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/estimate"
+	"reliabilityd/internal/netfile"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/suggest"
+)
+
+func newEstimateCommand() *cobra.Command {
+	var (
+		remote remoteFlags
+		prior  time.Duration
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "estimate [NETWORK] --config FILE",
+		Short: "Print a topology with probabilities learnt from the stored events",
+		Long: `Print a network's topology with the probabilities that its stored events suggest.
+
+Each state gets the share of time that was spent in it. The configured figures
+count as if they had been observed for the --prior, so that a quiet week does
+not make a link perfect. NETWORK may be left out if there is only one.`,
+		Example: `  reliabilityd estimate backbone --config configs/backbone/reliabilityd.yaml > estimated.yaml
+  reliabilityd estimate --config configs/bridge/reliabilityd.yaml --prior 7d`,
+		Args: arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			n, err := chooseNetwork(remote.config, args)
+			if err != nil {
+				return err
+			}
+			// Costs from a file of their own stay out of the printed topology.
+			if n.Topology, err = netfile.Load(n.TopologyPath, ""); err != nil {
+				return err
+			}
+			var history estimate.History
+			if err := remote.use(func(c *client.Client) (err error) {
+				defer showProgress(cmd, func() string { return "reading the stored events" })()
+				history, err = c.History(cmd.Context(), n)
+				return err
+			}); err != nil {
+				return err
+			}
+			result, err := estimate.Estimate(n.Topology, history, prior)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s in %s of history, against a prior of %s\n",
+				n.Name, phrase.Count(len(history.Changes), "change"), phrase.Duration(history.To.Sub(history.From)), phrase.Duration(prior))
+			_, err = cmd.OutOrStdout().Write(result.Format(asJSON))
+			return err
+		},
+	}
+	addConfigFlag(cmd, &remote.config)
+	remote.addAddress(cmd)
+	addParsedFlag(cmd, &prior, config.ParsePositiveDuration, "prior", phrase.Duration(estimate.DefaultPrior),
+		"the observed `time` that the configured figures are worth")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the topology as JSON")
+	return cmd
+}
+
+// chooseNetwork returns the configuration's network that args name, or its only one.
+func chooseNetwork(path string, args []string) (config.Network, error) {
+	c, err := config.Load(path)
+	if err != nil {
+		return config.Network{}, err
+	}
+	var names []string
+	for _, n := range c.Networks {
+		if len(args) == 0 && len(c.Networks) == 1 || len(args) == 1 && args[0] == n.Name {
+			return n, nil
+		}
+		names = append(names, n.Name)
+	}
+	choices := "the configuration has " + phrase.List(names, 10)
+	if len(args) == 0 {
+		return config.Network{}, usageErrorf("name a network: %s", choices)
+	}
+	return config.Network{}, fmt.Errorf("unknown network %q: %s", args[0], suggest.Hint(args[0], names, choices))
+}

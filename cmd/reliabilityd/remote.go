@@ -1,0 +1,64 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+)
+
+// answerLimit is how long a command waits for a daemon that has gone quiet.
+const answerLimit = 10 * time.Second
+
+// remoteFlags are the flags with which a command finds a running daemon.
+type remoteFlags struct {
+	config, url, prefix string
+}
+
+func (f *remoteFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&f.config, "config", "c", "", "the daemon's configuration `file`, for its address and credentials")
+	cobra.CheckErr(cmd.MarkFlagFilename("config", "yaml", "yml", "json"))
+	f.addAddress(cmd)
+}
+
+func (f *remoteFlags) addAddress(cmd *cobra.Command) {
+	// This is not a parsed flag, as pflag would repeat a bad one, password and all.
+	cmd.Flags().StringVar(&f.url, "url", "",
+		"the NATS `server` (default: $RELIABILITYD_NATS_URL, the configuration's, or "+config.DefaultNATSListen+")")
+	addParsedFlag(cmd, &f.prefix, config.ParsePrefix, "prefix", "", "the `word` that opens the daemon's subjects (default: "+config.DefaultPrefix+")")
+}
+
+// use connects, calls work, and disconnects.
+func (f *remoteFlags) use(work func(*client.Client) error) error {
+	if _, err := config.ParseURL(f.url); err != nil {
+		return usageErrorf("--url: %w", err)
+	}
+	settings, err := config.LoadNATS(f.config, f.url, f.prefix)
+	if err != nil {
+		return err
+	}
+	c, err := client.Connect(settings)
+	if errors.Is(err, bus.ErrUnreachable) {
+		return fmt.Errorf("%w\nStart it with 'reliabilityd run', or say where it is with --url or --config", err)
+	}
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	return work(c)
+}
+
+// ask is use for work that a daemon answers at once.
+func (f *remoteFlags) ask(cmd *cobra.Command, work func(context.Context, *client.Client) error) error {
+	return f.use(func(c *client.Client) error {
+		ctx, cancel := context.WithTimeout(cmd.Context(), answerLimit)
+		defer cancel()
+		return work(ctx, c)
+	})
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/render"
+)
+
+func newStatusCommand() *cobra.Command {
+	var (
+		remote remoteFlags
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "status",
+		Short: "Show a running daemon's monitors, outages and alerts",
+		Long: `Show a running daemon's monitors, worst first, with its networks' outages and
+its alerts. The exit status is 0 whenever a daemon answers, even if alerts fire.`,
+		Example: `  reliabilityd status
+  reliabilityd status --config /etc/reliabilityd/reliabilityd.yaml --json | jq '.alerts[].summary'`,
+		Args: arguments(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return remote.ask(cmd, func(ctx context.Context, c *client.Client) error {
+				status, err := c.Status(ctx)
+				if err != nil {
+					return err
+				}
+				if asJSON {
+					return render.JSON(cmd.OutOrStdout(), status)
+				}
+				render.Status(cmd.OutOrStdout(), status)
+				return nil
+			})
+		},
+	}
+	remote.add(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}

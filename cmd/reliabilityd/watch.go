@@ -1,0 +1,140 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/render"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/suggest"
+)
+
+func newWatchCommand() *cobra.Command {
+	var (
+		remote             remoteFlags
+		alertsOnly, asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "watch [MONITOR]...",
+		Short: "Follow a running daemon's updates, alerts and rejections",
+		Long: `Print each monitor's latest update and the alerts that fire, then every update,
+alert and rejected event as it is published, until Ctrl-C.`,
+		Example: `  reliabilityd watch
+  reliabilityd watch paris-wien --alerts
+  reliabilityd watch --json | jq 'select(.type == "update") | .availability'`,
+		RunE: func(cmd *cobra.Command, monitors []string) error {
+			w := watcher{
+				feed:   &render.Feed{Out: cmd.OutOrStdout(), Zone: time.Local, JSON: asJSON},
+				stderr: cmd.ErrOrStderr(), monitors: monitors, alertsOnly: alertsOnly,
+			}
+			return remote.use(func(c *client.Client) error { return w.run(cmd.Context(), c) })
+		},
+	}
+	remote.add(cmd)
+	cmd.Flags().BoolVar(&alertsOnly, "alerts", false, "print alerts only")
+	cmd.Flags().BoolVar(&asJSON, "json", false, `print each message as a line of JSON, with its "type" added`)
+	return cmd
+}
+
+type watcher struct {
+	feed   *render.Feed
+	stderr io.Writer
+	// monitors are those to show, or none for all.
+	monitors   []string
+	alertsOnly bool
+	// opened holds the time of each update that the watch opened with. It, and
+	// earlier ones, may be waiting in the subscription as well.
+	opened map[string]time.Time
+}
+
+func (w *watcher) run(ctx context.Context, c *client.Client) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	var openErr error
+	err := c.Watch(ctx, client.Handlers{
+		Subscribed: func() {
+			if openErr = w.open(ctx, c); openErr != nil {
+				stop()
+			}
+		},
+		Update: w.update,
+		Alert:  w.alert,
+		Rejection: func(r message.Rejection) {
+			if !w.alertsOnly && len(w.monitors) == 0 {
+				w.feed.Rejection(r)
+			}
+		},
+		Connection: func(connected bool) {
+			if connected {
+				fmt.Fprintln(w.stderr, "Connected again. Messages may have been missed: see 'reliabilityd status'.")
+			} else {
+				fmt.Fprintln(w.stderr, "The connection is lost. Trying again until Ctrl-C.")
+			}
+		},
+		Dropped: func(count int) {
+			fmt.Fprintf(w.stderr, "Missed %s, as the output is not read fast enough.\n", phrase.Count(count, "message"))
+		},
+	})
+	return cmp.Or(openErr, err)
+}
+
+// open shows how things stand, so that a quiet network is not a blank screen.
+func (w *watcher) open(ctx context.Context, c *client.Client) error {
+	status, err := c.Status(ctx)
+	if err != nil {
+		if ctx.Err() == nil {
+			fmt.Fprintf(w.stderr, "Listening, although %s\n", phrase.Safe(err.Error()))
+		}
+		return nil
+	}
+	var known []string
+	for _, u := range status.Monitors {
+		known = append(known, u.Monitor)
+	}
+	for _, waiting := range status.Waiting {
+		known = append(known, waiting.Monitor)
+	}
+	for _, name := range w.monitors {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("unknown monitor %q: %s", name, suggest.Hint(name, known, "'reliabilityd status' lists them"))
+		}
+	}
+	w.feed.Reserve(slices.DeleteFunc(known, func(name string) bool { return !w.shows(name) })...)
+	w.opened = map[string]time.Time{}
+	for _, u := range status.Monitors {
+		w.update(u)
+		w.opened[u.Monitor] = u.Time
+	}
+	for _, a := range status.Alerts {
+		w.alert(a)
+	}
+	return nil
+}
+
+func (w *watcher) shows(monitor string) bool {
+	return len(w.monitors) == 0 || slices.Contains(w.monitors, monitor)
+}
+
+func (w *watcher) update(u message.Update) {
+	if opened, ok := w.opened[u.Monitor]; ok && !u.Time.After(opened) {
+		return
+	}
+	delete(w.opened, u.Monitor)
+	if !w.alertsOnly && w.shows(u.Monitor) {
+		w.feed.Update(u)
+	}
+}
+
+func (w *watcher) alert(a message.Alert) {
+	if w.shows(a.Monitor) {
+		w.feed.Alert(a)
+	}
+}

@@ -1,0 +1,173 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/render"
+)
+
+// A step is a simulated event, and the alert that it is written to cause, if any.
+type step struct {
+	story string
+	event message.Event
+	alert message.AlertState
+}
+
+var (
+	duct   = message.Target{Risk: "danube-duct"}
+	bundle = message.Target{Arc: "prg-vie"}
+	script = []step{
+		{"The Praha to Wien bundle loses one of its three members.", message.Event{Target: bundle, Status: message.Degraded, Members: new(2)}, ""},
+		{"A digger cuts the duct that carries two more of Wien's links.", message.Event{Target: duct, Status: message.Down}, message.Firing},
+		{"The duct is spliced.", message.Event{Target: duct, Status: message.Up}, message.Resolved},
+		{"The bundle is repaired.", message.Event{Target: bundle, Status: message.Up}, ""},
+	}
+)
+
+const (
+	opening = `The real daemon is running, with its own NATS server at %s.
+It watches a made-up backbone of 20 cities: how likely is it that 400G gets from
+Paris to Wien? The alert AtRisk fires below 99.9%%.
+
+`
+	invitation = `
+Your turn. In another terminal:
+
+  %[1]s event backbone --risk danube-duct down %[2]s
+  %[1]s event backbone bud-vie down %[2]s
+  %[1]s status %[2]s
+
+Or, from any NATS client, publish {"risk": "danube-duct", "status": "up"} on
+reliability.arc.backbone. Ctrl-C ends the demo.
+
+`
+	farewell = `
+To send events of your own, run "%[1]s demo" without --once. Then, in another terminal:
+
+  %[1]s event backbone --risk danube-duct down %[2]s
+`
+	// patience bounds the wait for a step's effect, which events sent by the
+	// user meanwhile may have changed.
+	patience = 5 * time.Second
+)
+
+// A show prints all that the daemon publishes, and tells the story in between.
+type show struct {
+	Options
+	client *client.Client
+	url    string
+
+	mu        sync.Mutex // guards Out and the rest
+	feed      render.Feed
+	lastSeq   uint64
+	lastAlert message.AlertState
+}
+
+func newShow(o Options, c *client.Client, url string) *show {
+	return &show{Options: o, client: c, url: url, feed: render.Feed{Out: o.Out, Zone: time.Local}}
+}
+
+func (s *show) run(ctx context.Context) error {
+	s.say(opening, s.url)
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		return s.client.Watch(groupCtx, client.Handlers{
+			Update: s.update,
+			Alert: func(a message.Alert) {
+				s.locked(func() { s.lastAlert = a.State; s.feed.Alert(a) })
+			},
+			Rejection: func(r message.Rejection) { s.locked(func() { s.feed.Rejection(r) }) },
+			Subscribed: func() {
+				group.Go(func() error {
+					err := s.play(groupCtx)
+					if err == nil && s.Once {
+						end()
+					}
+					return err
+				})
+			},
+		})
+	})
+	if err := group.Wait(); !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+func (s *show) play(ctx context.Context) error {
+	// The first update may have gone out before we listened.
+	status, err := s.client.Status(ctx)
+	if err != nil {
+		return err
+	}
+	for _, u := range status.Monitors {
+		s.update(u)
+	}
+	s.await(ctx, func() bool { return s.lastSeq > 0 })
+
+	for _, step := range script {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(s.Pause):
+		}
+		var before uint64
+		s.locked(func() { before = s.lastSeq })
+		s.say("\n%s\n", step.story)
+		if err := s.client.Send(ctx, "backbone", step.event); err != nil {
+			return err
+		}
+		s.await(ctx, func() bool { return s.lastSeq > before && (step.alert == "" || s.lastAlert == step.alert) })
+	}
+
+	// Explicit flags make the commands work whatever the environment says.
+	flags := "--url " + s.url
+	if n, err := config.LoadNATS("", s.url, ""); err != nil || n.Prefix != config.DefaultPrefix {
+		flags += " --prefix " + config.DefaultPrefix
+	}
+	if s.Once {
+		s.say(farewell, s.Program, flags)
+	} else {
+		s.say(invitation, s.Program, flags)
+	}
+	return nil
+}
+
+func (s *show) update(u message.Update) {
+	s.locked(func() {
+		if u.Seq > s.lastSeq {
+			s.lastSeq = u.Seq
+			s.feed.Update(u)
+		}
+	})
+}
+
+// await keeps the story from running ahead of the daemon on a slow machine.
+func (s *show) await(ctx context.Context, shown func() bool) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for done := false; !done && ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
+		s.locked(func() { done = shown() })
+	}
+}
+
+func (s *show) say(format string, args ...any) {
+	s.locked(func() { fmt.Fprintf(s.Out, format, args...) })
+}
+
+func (s *show) locked(do func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	do()
+}
