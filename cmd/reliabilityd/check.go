@@ -2,13 +2,11 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"reliabilityd/internal/config"
 	"reliabilityd/internal/render"
-	"reliabilityd/internal/render/phrase"
 )
 
 // checkReport is what check --json prints.
@@ -48,9 +46,7 @@ a start or a reload, and list what it would run. RELIABILITYD_ variables count.`
 				return err
 			}
 			render.Config(cmd.OutOrStdout(), c)
-			for _, warning := range report.Warnings {
-				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", phrase.Safe(warning))
-			}
+			warn(cmd, report.Warnings)
 			return nil
 		},
 	}

@@ -39,7 +39,7 @@ as text it ends in INCOMPLETE, and as JSON it does not parse.`,
   reliabilityd points configs/bridge/topology.yaml --demand 5 --count --json`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := o.problem.load(args[0])
+			p, err := o.problem.load(cmd, args[0])
 			if err != nil {
 				return err
 			}

@@ -39,11 +39,12 @@ func (f *problemFlags) add(cmd *cobra.Command) {
 }
 
 // load reads a topology and returns the problem that the flags ask of it.
-func (f *problemFlags) load(topology string) (network.Problem, error) {
+func (f *problemFlags) load(cmd *cobra.Command, topology string) (network.Problem, error) {
 	n, err := netfile.Load(topology, f.costs)
 	if err != nil {
 		return network.Problem{}, err
 	}
+	warn(cmd, netfile.Warnings(n))
 	if _, err := netfile.ParseDemand(f.question.Demand, n.Unit); err != nil {
 		return network.Problem{}, usageErrorf("--demand: %w", err)
 	}

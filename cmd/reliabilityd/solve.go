@@ -36,7 +36,7 @@ proven bounds or, failing that, a 99% confidence interval from sampling.`,
   reliabilityd solve configs/backbone/topology.yaml --source Paris --sink Wien --demand 400G --json`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := problem.load(args[0])
+			p, err := problem.load(cmd, args[0])
 			if err != nil {
 				return err
 			}

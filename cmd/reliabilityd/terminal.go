@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"os"
 
@@ -9,6 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"reliabilityd/internal/render"
+	"reliabilityd/internal/render/phrase"
 )
 
 // terminalWidth returns the columns of w, or 0 if it is not a terminal.
@@ -34,4 +36,10 @@ func showProgress(cmd *cobra.Command, describe func() string) (stop func()) {
 		return func() {}
 	}
 	return render.Progress(cmd.ErrOrStderr(), width, describe)
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", phrase.Safe(warning))
+	}
 }

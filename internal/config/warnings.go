@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver/flow"
@@ -12,6 +13,9 @@ import (
 // Warnings lists what is valid but probably not meant.
 func (c *Config) Warnings() (warnings []string) {
 	for _, n := range c.Networks {
+		for _, warning := range netfile.Warnings(n.Topology) {
+			warnings = append(warnings, fmt.Sprintf("network %q: %s", n.Name, warning))
+		}
 		if !slices.ContainsFunc(c.Monitors, func(m Monitor) bool { return m.Network == n.Name }) {
 			warnings = append(warnings, fmt.Sprintf("network %q has no monitor", n.Name))
 		}

@@ -32,8 +32,12 @@ func Status(w io.Writer, s message.Status) {
 	}
 	fmt.Fprintln(w)
 	alertList(w, s)
+	if d.LostEvents > 0 {
+		fmt.Fprintln(w)
+		line(w, "EVENTS WERE LOST: %s expired before a daemon read them, so the outages may be wrong.", phrase.Count(int64(d.LostEvents), "message"))
+	}
 	if d.ReloadError != "" {
-		line(w, "")
+		fmt.Fprintln(w)
 		line(w, "THE FILES ON DISK WERE REFUSED. Those read %s ago are still running.", age(d.Loaded, s.Time))
 		for problem := range strings.SplitSeq(d.ReloadError, "\n") {
 			line(w, "  %s", problem)

@@ -1,0 +1,217 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/daemon"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/netfile"
+)
+
+// patience is how long a test waits before it calls a command stuck.
+const patience = 30 * time.Second
+
+// startDaemon runs a daemon until the test ends, and returns its configuration and URL.
+func startDaemon(t *testing.T) (path, url string) {
+	topology := saved(t, "t.yaml", `
+{unit: 10G, source: a, sink: b, risks: [{id: duct, arcs: [lag], availability: 1}], arcs: [
+  {id: lag, from: a, to: b, members: 4, capacity: 10G, availability: 0.9},
+  {id: spare, from: a, to: b, capacity: 10G, availability: 0.5}]}`)
+	path = saved(t, "c.yaml", fmt.Sprintf(`
+nats: {listen: "127.0.0.1:0"}
+http: {listen: off}
+networks: [{name: core, topology: %q}]
+monitors: [{name: ab, demand: 20G, alerts: [{name: Thin, metric: max_flow, below: 20G, severity: page}]}]`, topology))
+	ready, ended := make(chan string, 1), make(chan struct{})
+	go func() {
+		defer close(ended)
+		options := daemon.Options{Loader: config.NewLoader(path), Logger: slog.New(slog.DiscardHandler), Ready: func(url string) { ready <- url }}
+		if err := daemon.Run(t.Context(), options); err != nil {
+			t.Error(err)
+		}
+	}()
+	t.Cleanup(func() { <-ended })
+	select {
+	case url = <-ready:
+	case <-ended:
+		t.FailNow()
+	}
+	return path, url
+}
+
+// A session is a command that runs until it is interrupted.
+type session struct {
+	t      *testing.T
+	output *bufio.Scanner
+	// interrupt ends the command, and returns its exit status.
+	interrupt func() int
+}
+
+func begin(t *testing.T, args ...string) session {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	status := make(chan int, 1)
+	go func() {
+		status <- execute(ctx, args, writer, t.Output())
+		_ = writer.Close() // It only ends the reading.
+	}()
+	interrupt := sync.OnceValue(func() int {
+		cancel()
+		_, _ = io.Copy(io.Discard, reader) // Likewise.
+		_ = reader.Close()
+		return <-status
+	})
+	t.Cleanup(func() { interrupt() })
+	return session{t, bufio.NewScanner(reader), interrupt}
+}
+
+// await returns the next line that holds text.
+func (s session) await(text string) string {
+	s.t.Helper()
+	for s.output.Scan() {
+		if s.t.Log(s.output.Text()); strings.Contains(s.output.Text(), text) {
+			return s.output.Text()
+		}
+	}
+	s.t.Fatalf("the command ended without printing %q", text)
+	return ""
+}
+
+func TestCommandsAgainstADaemon(t *testing.T) {
+	path, url := startDaemon(t)
+	t.Setenv("RELIABILITYD_NATS_URL", url)
+	event := func(line string) outcome { return invoke(t, strings.Fields("event "+line)...) }
+	all, alerts := begin(t, "watch"), begin(t, "watch", "--json", "ab")
+	all.await("availability 0.9981 ")
+	alerts.await(`{"type":"update","monitor":"ab"`)
+
+	event("core lag degraded --members 3").prints("core: arc lag is degraded to 3 members")
+	all.await("lag degraded to 30G")
+	event("core lag DEGRADED 20G --json").prints(`{"arc":"lag","status":"degraded","capacity":"20G"}`)
+	all.await("lag degraded to 20G")
+	event("core lag up --time 2001-01-01T00:00:00Z").fails(exitFailed, "older")
+	event("core lga down").fails(exitFailed, `did you mean "lag"?`)
+	all.await("REJECTED")
+	event("cor lag down").fails(exitFailed, "rejected")
+
+	event("core --risk duct down").prints("core: risk duct is down")
+	all.await("Thin (page): max_flow from a to b is 10G, below 20G")
+	alerts.await(`{"type":"alert"`)
+	invoke(t, "status", "--config", path).prints("Thin (page) FIRING", "risk duct down")
+	begin(t, "watch", "--alerts").await("FIRING")
+	if status := decoded[message.Status](invoke(t, "status", "--json")); len(status.Alerts) != 1 || status.Monitors[0].MaxFlow != 1 {
+		t.Errorf("got %+v", status)
+	}
+	event("core --risk duct up").prints()
+	all.await("RESOLVED")
+	event("core --node b down").prints()
+	all.await("node b down")
+	if status := all.interrupt(); status != exitDone {
+		t.Errorf("an interrupted watch ended with status %d", status)
+	}
+
+	estimated := invoke(t, "estimate", "--config", path, "--prior", "1s").prints()
+	if n, err := netfile.ParseTopology("estimate", []byte(estimated.stdout)); err != nil || n.Risks[0].Unavailability == 0 {
+		t.Errorf("the duct's outage was not learnt: %v in\n%s", err, estimated.stdout)
+	}
+	invoke(t, "estimate", "cor", "--config", path).fails(exitFailed, `did you mean "core"?`)
+	invoke(t, "watch", "abb").fails(exitFailed, `did you mean "ab"?`)
+	invoke(t, "status", "--prefix", "other").fails(exitFailed, "no daemon answers")
+}
+
+func listenAnywhere(t *testing.T) net.Listener {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = listener.Close() })
+	return listener
+}
+
+func TestNothingAnswers(t *testing.T) {
+	listener := listenAnywhere(t)
+	if err := listener.Close(); err != nil {
+		t.Fatal(err)
+	}
+	address := listener.Addr().String()
+	for _, line := range []string{"status", "watch", "event core a1 down"} {
+		o := invoke(t, append(strings.Fields(line), "--url", "nats://u:hunter2@"+address)...)
+		if o.fails(exitFailed, address, "is the daemon running?", "--url"); strings.Contains(o.stderr, "hunter2") {
+			t.Error(o.stderr)
+		}
+	}
+}
+
+func TestMalformedEventsAreNotSent(t *testing.T) {
+	// If one were, it would go here.
+	t.Setenv("RELIABILITYD_NATS_URL", listenAnywhere(t).Addr().String())
+	for line, want := range map[string]string{
+		"core a1":                           "name one arc",
+		"core a1 dwon":                      `did you mean "down"?`,
+		"core a1 down 5":                    "takes no capacity",
+		"core a1 degraded":                  "either a capacity or --members",
+		"core a1 degraded 2 --members 1":    "either a capacity or --members",
+		"core a1 degraded much":             "not a number",
+		"core --node n degraded 2":          `either "up" or "down"`,
+		"core --node n --risk r down":       "node risk",
+		"core a1 down --time yesterday":     "with its zone",
+		"core.* a1 down":                    "NATS subject",
+		"core a1 down --url ftp://u:pw@x:y": "--url: this is not",
+	} {
+		invoke(t, strings.Fields("event "+line)...).fails(exitUsage, want)
+	}
+}
+
+func TestDemo(t *testing.T) {
+	temporary, taken := t.TempDir(), listenAnywhere(t).Addr().String()
+	t.Setenv("TMPDIR", temporary)
+	t.Setenv("RELIABILITYD_NATS_URL", taken)
+	t.Setenv("RELIABILITYD_NATS_PREFIX", "elsewhere")
+
+	demo := begin(t, "demo", "--listen", taken, "--pause", "0")
+	for _, text := range []string{"availability 0.9999", "FIRING", "RESOLVED"} {
+		demo.await(text)
+	}
+	_, first, _ := strings.Cut(demo.await(" event "), " event ")
+	_, second, _ := strings.Cut(demo.await(" event "), " event ")
+	invoke(t, strings.Fields("event "+first)...).prints()
+	invoke(t, strings.Fields("event "+second)...).prints()
+	demo.await("FIRING")
+	if status := demo.interrupt(); status != exitDone {
+		t.Errorf("an interrupted demo ended with status %d", status)
+	}
+
+	invoke(t, "demo", "--once", "--listen", "127.0.0.1:0", "--pause", "0").prints("FIRING", "RESOLVED", "event backbone")
+	if left, err := filepath.Glob(filepath.Join(temporary, "*")); err != nil || len(left) > 0 {
+		t.Errorf("the demo left %v behind: %v", left, err)
+	}
+}
+
+func TestProgramName(t *testing.T) {
+	t.Chdir("../..")
+	for invoked, want := range map[string]string{
+		"reliabilityd":                             "reliabilityd",
+		"/opt/o'brien's tools/rd":                  `'/opt/o'\''brien'\''s tools/rd'`,
+		"/tmp/go-build12/b001/exe/rd":              "go run ./cmd/reliabilityd",
+		"/c/" + strings.Repeat("ab", 32) + "-d/rd": "go run ./cmd/reliabilityd",
+	} {
+		if got := programName(invoked); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
