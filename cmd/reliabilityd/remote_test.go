@@ -187,8 +187,8 @@ func TestDemo(t *testing.T) {
 	for _, text := range []string{"availability 0.9999", "FIRING", "RESOLVED"} {
 		demo.await(text)
 	}
-	_, first, _ := strings.Cut(demo.await(" event "), " event ")
-	_, second, _ := strings.Cut(demo.await(" event "), " event ")
+	_, first, _ := strings.Cut(demo.await(" event backbone"), " event ")
+	_, second, _ := strings.Cut(demo.await(" event backbone"), " event ")
 	invoke(t, strings.Fields("event "+first)...).prints()
 	invoke(t, strings.Fields("event "+second)...).prints()
 	demo.await("FIRING")

@@ -37,6 +37,7 @@ monitors:
     source: Paris
     sink: Wien
     demand: 400G
+    boundary_limit: 200000  # it has more (d,b)-MCs than the default allows
     schedule: "@every 30s"
     alerts:
       # Fires under 99.9%, and resolves only once back at 99.95%.
@@ -57,7 +58,7 @@ monitors:
     source: Lisboa
     sink: Berlin
     demand: 200G
-    budget: 340             # pi counts only the states that cost no more
+    budget: 400             # pi counts only the states that cost no more
     schedule: "*/5 * * * *" # five cron fields, in UTC
     alerts:
       - {name: AtRisk, metric: shortfall, above: 0.005, for: 1m, severity: ticket}

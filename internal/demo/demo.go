@@ -27,7 +27,7 @@ var monitors string
 
 // Options say how to run the demo.
 type Options struct {
-	// Out receives the show, and Stderr the daemon's warnings.
+	// Out receives the show, and Stderr the daemon's errors.
 	Out, Stderr io.Writer
 	// Listen is the NATS address to try. If it is taken, a free port is used.
 	Listen string
@@ -65,7 +65,7 @@ func Run(ctx context.Context, o Options) (err error) {
 		return daemon.Run(running, daemon.Options{
 			// A stray RELIABILITYD_NATS_URL must not send made-up outages to a real broker.
 			Loader:  config.NewLoader(path).WithoutEnvironment(),
-			Logger:  slog.New(slog.NewTextHandler(o.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})),
+			Logger:  slog.New(slog.NewTextHandler(o.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
 			Version: o.Version,
 			Ready:   func(url string) { ready <- url },
 		})

@@ -40,7 +40,7 @@ Paris to Wien? The alert AtRisk fires below 99.9%%.
 
 `
 	invitation = `
-Your turn. In another terminal:
+Your turn. In another terminal, these raise the alert again, and show it:
 
   %[1]s event backbone --risk danube-duct down %[2]s
   %[1]s event backbone bud-vie down %[2]s
@@ -51,7 +51,7 @@ reliability.arc.backbone. Ctrl-C ends the demo.
 
 `
 	farewell = `
-To send events of your own, run "%[1]s demo" without --once. Then, in another terminal:
+To send events of your own, run "%[1]s demo" without --once. It prints commands like:
 
   %[1]s event backbone --risk danube-duct down %[2]s
 `
@@ -68,7 +68,7 @@ type show struct {
 
 	mu        sync.Mutex // guards Out and the rest
 	feed      render.Feed
-	lastSeq   uint64
+	last      message.Update
 	lastAlert message.AlertState
 }
 
@@ -114,7 +114,7 @@ func (s *show) play(ctx context.Context) error {
 	for _, u := range status.Monitors {
 		s.update(u)
 	}
-	s.await(ctx, func() bool { return s.lastSeq > 0 })
+	s.await(ctx, func() bool { return s.settledAfter(0) })
 
 	for _, step := range script {
 		select {
@@ -123,12 +123,12 @@ func (s *show) play(ctx context.Context) error {
 		case <-time.After(s.Pause):
 		}
 		var before uint64
-		s.locked(func() { before = s.lastSeq })
+		s.locked(func() { before = s.last.Seq })
 		s.say("\n%s\n", step.story)
 		if err := s.client.Send(ctx, "backbone", step.event); err != nil {
 			return err
 		}
-		s.await(ctx, func() bool { return s.lastSeq > before && (step.alert == "" || s.lastAlert == step.alert) })
+		s.await(ctx, func() bool { return s.settledAfter(before) && (step.alert == "" || s.lastAlert == step.alert) })
 	}
 
 	// Explicit flags make the commands work whatever the environment says.
@@ -146,11 +146,16 @@ func (s *show) play(ctx context.Context) error {
 
 func (s *show) update(u message.Update) {
 	s.locked(func() {
-		if u.Seq > s.lastSeq {
-			s.lastSeq = u.Seq
+		if u.Seq > s.last.Seq {
+			s.last = u
 			s.feed.Update(u)
 		}
 	})
+}
+
+// settledAfter reports whether an update after seq has come, with no refined one to follow.
+func (s *show) settledAfter(seq uint64) bool {
+	return s.last.Seq > seq && s.last.Boundary.Status != message.BoundaryPending
 }
 
 // await keeps the story from running ahead of the daemon on a slow machine.

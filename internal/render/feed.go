@@ -21,6 +21,8 @@ type Feed struct {
 	JSON bool
 	// widths only grow, since earlier lines cannot be laid out again.
 	widths [6]int
+	// shown holds the figures last written for each monitor.
+	shown map[string]figures
 }
 
 // Reserve makes room for the names of monitors that are yet to be heard from.
@@ -40,6 +42,15 @@ func (f *Feed) Update(u message.Update) {
 		return
 	}
 	n := newFigures(u.Result)
+	if u.Cause == message.CauseRefined && f.shown[u.Monitor] == n {
+		// Only the boundary is news.
+		f.write(u.Time, string(u.Cause), u.Monitor, boundarySummary(u.Boundary))
+		return
+	}
+	if f.shown == nil {
+		f.shown = map[string]figures{}
+	}
+	f.shown[u.Monitor] = n
 	var notes []string
 	if u.Stale {
 		notes = append(notes, "STALE")
@@ -47,13 +58,16 @@ func (f *Feed) Update(u message.Update) {
 	if u.Method != solver.Exact {
 		notes = append(notes, string(u.Method))
 	}
+	if u.Boundary.Count != nil {
+		notes = append(notes, phrase.Count(*u.Boundary.Count, "MC"))
+	}
 	if len(u.Outages) > 0 {
 		notes = append(notes, outageList(u.Outages, u.OutagesOmitted, u.Unit, listedOutages))
 	}
 	f.write(u.Time, string(u.Cause), u.Monitor,
-		pad("availability "+n.availability, len("availability 0.99999999")),
+		pad("availability "+n.availability, len("availability 0.9999999999")),
 		pad(n.nines+" nines, "+n.minutes+" min/year", len("0.00 nines, 525,960 min/year")),
-		pad("pi "+n.pi, len("pi 0.0000999999")),
+		pad("pi "+n.pi, len("pi 0.000999999")),
 		strings.Join(notes, "; "))
 }
 

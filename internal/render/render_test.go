@@ -45,7 +45,8 @@ pi            [0.001, 0.002]  it is met exactly
 r             [0.998, 0.999]  it is met with room to spare
 max flow      7               with every arc at its best
 method        sampled: each interval holds its figure with 99% confidence
-boundary      not counted (too many cuts)
+boundary      (d,b)-MCs not counted: over a limit
+              too many cuts
 `, &out)
 }
 
@@ -87,7 +88,7 @@ reliabilityd 1.0, up 1m30s, NOT READY: catching up
 
 MONITOR  DEMAND  MAX FLOW  AVAILABILITY  NINES         MIN/YEAR           PI          METHOD   UPDATED
 b        5       7         [0.8, 0.9]    0.69 to 1.00  52,596 to 105,192  [0.1, 0.2]  bounded  1m30s ago, STALE
-東京     5       7         0.99999       5.00          5.26               0.00001     exact    1m30s ago
+東京     5       7         0.99999       5.00          5.26               1e-05       exact    1m30s ago
 c        waiting for its first figures
 d        FAILED: out of\ntime
 
@@ -102,6 +103,25 @@ Thin (ticket) UNDECIDED
 THE FILES ON DISK WERE REFUSED. Those read 1m30s ago are still running.
   a:1: x
   a:2: y
+`, &out)
+}
+
+func TestFeed(t *testing.T) {
+	var out bytes.Buffer
+	feed := Feed{Out: &out, Zone: time.UTC}
+	feed.Reserve("longer")
+	u := message.Update{Monitor: "m", Time: noon, Cause: message.CauseEvent, Result: result(solver.Bounded, 0.1, 0.2)}
+	feed.Update(u)
+	u.Cause, u.Result = message.CauseRefined, result(solver.Exact, 0.1, 0.1)
+	feed.Update(u)
+	u.Boundary = message.Boundary{Status: message.BoundaryComplete, Cuts: new(4), Count: new(8)}
+	feed.Update(u)
+	feed.Alert(message.Alert{Monitor: "m", Time: noon, State: message.Firing, Reminder: true, Name: "A", Severity: "page", Summary: "m: low"})
+	equal(t, `
+12:00:00  event     m       availability [0.8, 0.9]    0.69 to 1.00 nines, 52,596 to 105,192 min/year  pi [0.1, 0.2]   bounded
+12:00:00  refined   m       availability 0.9           1.00 nines, 52,596 min/year                     pi 0.1
+12:00:00  refined   m       8 (d,b)-MCs from 4 minimal cuts
+12:00:00  REMINDER  m       A (page): low
 `, &out)
 }
 

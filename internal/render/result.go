@@ -34,7 +34,10 @@ func Result(w io.Writer, p network.Problem, r message.Result, reason string) {
 	t.add("r", f.r, "it is met with room to spare")
 	t.add("max flow", f.maxFlow, "with every arc at its best")
 	t.add("method", method(r.Method))
-	t.add("boundary", boundarySummary(r.Boundary, reason))
+	t.add("boundary", boundarySummary(r.Boundary))
+	if reason != "" {
+		t.add("", reason)
+	}
 	if b := r.Boundary; b.R != nil && b.PI != nil {
 		t.add("", fmt.Sprintf("by disjoint products of them: r %s, pi %s", phrase.Probability(*b.R), phrase.Probability(*b.PI)))
 	}
@@ -52,18 +55,17 @@ func method(m solver.Method) string {
 	}
 }
 
-func boundarySummary(b message.Boundary, reason string) string {
-	text := string(b.Status)
+func boundarySummary(b message.Boundary) string {
 	switch {
 	case b.Status == message.BoundaryComplete && b.Count != nil && b.Cuts != nil:
-		text = pointCount(*b.Count, *b.Cuts)
+		return pointCount(*b.Count, *b.Cuts)
 	case b.Status == message.BoundaryOverLimit:
-		text = "not counted"
+		return "(d,b)-MCs not counted: over a limit"
+	case b.Status == message.BoundaryOff:
+		return "off"
+	default:
+		return "(d,b)-MCs " + string(b.Status)
 	}
-	if reason != "" {
-		text += " (" + reason + ")"
-	}
-	return text
 }
 
 func pointCount(points, cuts int) string {

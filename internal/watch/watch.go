@@ -68,19 +68,26 @@ func (w *Watcher) Run(ctx context.Context) {
 	notifier, err := fsnotify.NewWatcher()
 	if err != nil {
 		w.options.Logger.Warn("file notifications are unavailable; polling instead", "error", err)
-		w.loop(ctx, nil, nil, func(string) {})
+		w.loop(ctx, nil, nil, func(map[string]bool) {})
 		return
 	}
 	defer notifier.Close() //nolint:errcheck // Nothing is left to do about it.
-	w.loop(ctx, notifier.Events, notifier.Errors, func(dir string) {
+	w.loop(ctx, notifier.Events, notifier.Errors, func(dirs map[string]bool) {
+		for _, dir := range notifier.WatchList() {
+			if !dirs[dir] {
+				_ = notifier.Remove(dir) // It fails only if the directory went first.
+			}
+		}
 		// Adding a directory again is cheap, and renews the watch if it was recreated.
-		if err := notifier.Add(dir); err != nil {
-			w.options.Logger.Debug("polling a directory that cannot be watched", "directory", dir, "error", err)
+		for dir := range dirs {
+			if err := notifier.Add(dir); err != nil {
+				w.options.Logger.Debug("polling a directory that cannot be watched", "directory", dir, "error", err)
+			}
 		}
 	})
 }
 
-func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults <-chan error, subscribe func(dir string)) {
+func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults <-chan error, subscribe func(dirs map[string]bool)) {
 	poll := time.NewTicker(w.options.Poll)
 	defer poll.Stop()
 	var (
@@ -112,15 +119,13 @@ func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults
 
 // look reports a change if the files differ from what is known in the same way
 // as at the last look. Otherwise it returns how they differ.
-func (w *Watcher) look(last Snapshot, subscribe func(dir string)) Snapshot {
+func (w *Watcher) look(last Snapshot, subscribe func(dirs map[string]bool)) Snapshot {
 	w.mu.Lock()
 	known := maps.Clone(w.known)
 	w.mu.Unlock()
 
 	// Subscribing comes before reading, so that no write falls between the two.
-	for dir := range directories(known) {
-		subscribe(dir)
-	}
+	subscribe(directories(known))
 	changed := Snapshot{}
 	for path, digest := range known {
 		if now := digestFile(path); now != digest {

@@ -127,7 +127,7 @@ func withRig(t *testing.T, poll time.Duration, test func(r rig)) {
 		r := rig{t: t, file: filepath.Join(t.TempDir(), "a"), events: make(chan fsnotify.Event), faults: make(chan error)}
 		must(t, write(r.file, "old"))
 		r.Watcher = New(snapshot(r.file), Options{Debounce: debounce, Poll: poll})
-		background(t, func(ctx context.Context) { r.loop(ctx, r.events, r.faults, func(string) {}) })
+		background(t, func(ctx context.Context) { r.loop(ctx, r.events, r.faults, func(map[string]bool) {}) })
 		r.expect(false, time.Second)
 		test(r)
 	})

@@ -17,7 +17,7 @@ const (
 	// noiseDigits is where the rounding errors of a long sum begin.
 	noiseDigits = 14
 	// tiny is the size below which leading zeros are harder to read than an exponent.
-	tiny = 1e-5
+	tiny = 1e-4
 )
 
 // Probability writes p so that its distance from both 0 and 1 can be read:
