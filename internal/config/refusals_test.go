@@ -81,7 +81,7 @@ func TestRefusals(t *testing.T) {
 		{monitor("schedule: TZ=UTC"), "after the time zone"},
 		{monitor("schedule: 'TZ=Mars/Olympus @daily'"), "bad location"},
 		{monitor("alerts: [{name: FeedStale, metric: r, below: 1}]"), "daemon's own"},
-		{rule("metric: avialability, below: 0.9"), `monitor "m", alert "A": metric: unknown value "avialability": did you mean "availability"?`},
+		{rule("metric: availab1lity, below: 0.9"), `monitor "m", alert "A": metric: unknown value "availab1lity": did you mean "availability"?`},
 		{rule("below: 0.9"), `"metric" is missing`},
 		{rule("metric: r"), `either "below" or "above"`},
 		{rule("metric: r, below: 0.9, above: 0.1"), `either "below" or "above"`},
