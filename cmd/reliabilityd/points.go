@@ -20,6 +20,7 @@ import (
 type pointsOptions struct {
 	problem           problemFlags
 	limit             int
+	memoryLimit       int64
 	timeLimit         time.Duration
 	countOnly, asJSON bool
 }
@@ -62,13 +63,16 @@ as text it ends in INCOMPLETE, and as JSON it does not parse.`,
 	addParsedFlag(cmd, &o.limit, config.ParseBoundaryLimit, "boundary-limit", "",
 		"fail, with no output, past this `number` of cuts or points (default: no limit)")
 	addParsedFlag(cmd, &o.timeLimit, config.ParsePositiveDuration, "time-limit", "", "fail after this `time` (default: no limit)")
+	addMemoryLimitFlag(cmd, &o.memoryLimit, "fail once the minimal cuts take up this `size`")
 	cmd.Flags().BoolVar(&o.countOnly, "count", false, "count the points and list none")
 	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print JSON")
 	return cmd
 }
 
 func (o pointsOptions) enumerate(cmd *cobra.Command, p network.Problem, out render.PointWriter) (boundary.Summary, error) {
-	ctx := cmd.Context()
+	// The points stream, but the cuts are held, and a large network has billions.
+	ctx, release := withMemoryLimit(cmd.Context(), o.memoryLimit)
+	defer release()
 	if o.timeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, o.timeLimit)
@@ -98,6 +102,8 @@ func (o pointsOptions) enumerate(cmd *cobra.Command, p network.Problem, out rend
 
 	summary, err := boundary.Enumerate(ctx, p, options)
 	switch {
+	case err != nil && errors.Is(context.Cause(ctx), errMemoryLimit):
+		err = errors.New("the minimal cuts do not fit in memory: raise --memory-limit, or use solve, which does not need them")
 	case errors.Is(err, context.DeadlineExceeded):
 		err = fmt.Errorf("the (d,b)-MCs were not all found in %s: raise --time-limit", o.timeLimit)
 	case err == nil && summary.Status != boundary.Complete:

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"sync/atomic"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
@@ -66,9 +65,12 @@ func addLimitFlags(cmd *cobra.Command, l *config.Limits) {
 		"the `time` after which the best answer so far is given")
 	addParsedFlag(cmd, &l.BoundaryLimit, config.ParseBoundaryLimit, "boundary-limit", strconv.Itoa(d.BoundaryLimit),
 		"the greatest `number` of cuts or (d,b)-MCs to enumerate; 0 for off")
-	addParsedFlag(cmd, &l.MemoryLimit, config.ParseMemoryLimit, "memory-limit", humanize.IBytes(uint64(d.MemoryLimit)),
-		"the `size` at which a method gives way to the next")
+	addMemoryLimitFlag(cmd, &l.MemoryLimit, "the `size` at which a method gives way to the next")
 	addParsedFlag(cmd, &l.Seed, config.ParseSeed, "seed", "", "the `number` that seeds the sampled method")
+}
+
+func addMemoryLimitFlag(cmd *cobra.Command, limit *int64, usage string) {
+	addParsedFlag(cmd, limit, config.ParseMemoryLimit, "memory-limit", fmt.Sprintf("%dGiB", solver.DefaultMemoryLimit>>30), usage)
 }
 
 // solve computes the figures and the boundary side by side, so that neither
@@ -78,7 +80,7 @@ func solve(cmd *cobra.Command, p network.Problem, limits config.Limits) (figures
 	defer cancel()
 
 	var stage atomic.Pointer[string]
-	stage.Store(new("starting"))
+	stage.Store(new("computing the figures"))
 	defer showProgress(cmd, func() string { return *stage.Load() })()
 	settings := limits.Solver()
 	settings.Progress = func(p solver.Progress) {

@@ -99,6 +99,20 @@ func TestPoints(t *testing.T) {
 	points("-d", "5", "--json", "--boundary-limit", "5").fails(exitFailed, "not listed")
 }
 
+func TestPointsStopsAtItsLimits(t *testing.T) {
+	// A complete graph on 40 nodes has 2^38 minimal cuts.
+	var text strings.Builder
+	text.WriteString("source: 0\nsink: 1\narcs:\n")
+	for a := range 40 {
+		for b := range a {
+			fmt.Fprintf(&text, "- {id: %d-%d, from: %[1]d, to: %[2]d, capacity: 1}\n", a, b)
+		}
+	}
+	path := saved(t, "t.yaml", text.String())
+	invoke(t, "points", path, "-d", "1", "--time-limit", "10ms").fails(exitFailed, "raise --time-limit")
+	invoke(t, "points", path, "-d", "1", "--memory-limit", "1MiB").fails(exitFailed, "raise --memory-limit")
+}
+
 func TestPublishedAnswers(t *testing.T) {
 	for _, row := range testcases.Answers(t) {
 		if row.Case != "bridge" && row.Case != "figure1" {
