@@ -77,7 +77,7 @@ func (p *products) sum(ctx context.Context, l *level) (*disjoint.Sum, error) {
 		}
 		terms[number] = e.term
 	}
-	union, err := p.store.Unite(ctx, &l.tree, terms)
+	union, err := p.store.Unite(ctx, &l.tree, terms, l.cuts.Shared())
 	if err != nil {
 		return nil, err
 	}

@@ -31,6 +31,7 @@ type Set struct {
 	trie   []node
 	leaves []int32
 	sizes  []int32
+	shared []int32
 }
 
 type node struct {
@@ -90,7 +91,7 @@ func newSet(order []int32, sorted [][]int32) *Set {
 		for i > 0 && ranks[shared] == sorted[i-1][shared] {
 			shared++
 		}
-		path = path[:shared+1]
+		path, s.shared = path[:shared+1], append(s.shared, int32(shared))
 		for _, rank := range ranks[shared:] {
 			s.trie = append(s.trie, node{arc: order[rank], parent: path[len(path)-1]})
 			path = append(path, int32(len(s.trie)-1))
@@ -114,8 +115,11 @@ func (s *Set) Size(cut int) int { return int(s.sizes[cut]) }
 // arcs follow this order, and cuts with like arcs have close numbers.
 func (s *Set) Order() []int32 { return s.order }
 
+// Shared returns how many of its first arcs each cut shares with the cut before it.
+func (s *Set) Shared() []int32 { return s.shared }
+
 // Bytes returns the memory that the Set takes.
-func (s *Set) Bytes() int { return 4*len(s.order) + 12*len(s.trie) + 8*len(s.leaves) }
+func (s *Set) Bytes() int { return 4*len(s.order) + 12*len(s.trie) + 12*len(s.leaves) }
 
 // Arcs returns the arcs of a cut, in buffer if they fit.
 func (s *Set) Arcs(cut int, buffer []int32) []int32 {

@@ -66,29 +66,34 @@ type Tree struct{ partial []union }
 // Bytes returns the memory that the Tree takes.
 func (t *Tree) Bytes() int { return 12 * len(t.partial) }
 
-// Unite returns the union of terms. Like terms should stand close together.
-func (s *Store) Unite(ctx context.Context, tree *Tree, terms []Set) (Set, error) {
+// Unite returns the union of terms. Like terms should stand together, and
+// likeness[i] say how like term i is to the one before: the most alike are
+// united first, which keeps the partial unions small.
+func (s *Store) Unite(ctx context.Context, tree *Tree, terms []Set, likeness []int32) (Set, error) {
 	if len(tree.partial) != len(terms) {
 		tree.partial = make([]union, len(terms))
 	}
-	var unite func(from, to int) Set
-	unite = func(from, to int) Set {
-		if to-from == 1 {
-			return terms[from]
-		}
-		middle := (from + to) / 2
-		a, b := unite(from, middle), unite(middle, to)
-		partial := &tree.partial[middle]
-		if partial.a != a || partial.b != b {
-			if result := s.union(a, b); s.err == nil {
-				*partial = union{a, b, result}
-			}
-		}
-		return partial.result
-	}
-	if len(terms) == 0 {
-		return Empty, nil
-	}
 	s.begin(ctx)
-	return s.end(unite(0, len(terms)))
+	// A run is the union of the terms from first up to the next run.
+	type run struct {
+		first int
+		set   Set
+	}
+	runs := []run{{}}
+	for i := 0; i <= len(terms); i++ {
+		for len(runs) > 1 && (i == len(terms) || likeness[runs[len(runs)-1].first] > likeness[i]) {
+			left, right := &runs[len(runs)-2], runs[len(runs)-1]
+			partial := &tree.partial[right.first]
+			if partial.a != left.set || partial.b != right.set {
+				if result := s.union(left.set, right.set); s.err == nil {
+					*partial = union{left.set, right.set, result}
+				}
+			}
+			left.set, runs = partial.result, runs[:len(runs)-1]
+		}
+		if i < len(terms) {
+			runs = append(runs, run{i, terms[i]})
+		}
+	}
+	return s.end(runs[0].set)
 }

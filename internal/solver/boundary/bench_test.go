@@ -1,0 +1,117 @@
+package boundary
+
+import (
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/testcases"
+)
+
+func timed(work func()) float64 {
+	runtime.GC()
+	start := time.Now()
+	work()
+	return float64(time.Since(start))
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+// A race collects the times of a slow and a fast way, measured in turn.
+type race struct{ slow, fast, ratios []float64 }
+
+func (r *race) run(slow, fast func()) {
+	s, f := timed(slow), timed(fast)
+	r.slow, r.fast, r.ratios = append(r.slow, s), append(r.fast, f), append(r.ratios, s/f)
+}
+
+func (r *race) report(b *testing.B, slow, fast string) {
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(r.slow)/1e6, slow+"-ms")
+	b.ReportMetric(median(r.fast)/1e6, fast+"-ms")
+	b.ReportMetric(median(r.ratios), "x-faster")
+}
+
+// The target is 10 times. Both sides list the cuts and hand over whole vectors.
+func BenchmarkPoints(b *testing.B) {
+	for _, name := range []string{"rediris", "grid4x4"} {
+		b.Run(name, func(b *testing.B) {
+			p := testcases.Problem(b, name, 4)
+			var r race
+			for b.Loop() {
+				var want, got int
+				r.run(func() {
+					testEveryCandidate(b, p, func([]int64) { want++ })
+				}, func() {
+					if _, err := Enumerate(b.Context(), p, Options{Point: func([]int64) error { got++; return nil }}); err != nil {
+						b.Fatal(err)
+					}
+				})
+				if got != want {
+					b.Fatalf("%d points, and the baseline has %d", got, want)
+				}
+			}
+			r.report(b, "baseline", "algorithm1")
+		})
+	}
+}
+
+// upkeep races one change to each arc against recomputing. Each change meets a
+// Tracker that has seen only p, and recomputing is spared the listing of cuts.
+func upkeep(b *testing.B, p network.Problem, change func(arc int) network.Problem) {
+	var r race
+	cache := NewCache()
+	for b.Loop() {
+		for arc := range p.Network.Arcs {
+			warm, changed := NewTracker(DefaultLimit, cache), change(arc)
+			update(b, warm, p)
+			var want, got Summary
+			r.run(
+				func() { want = update(b, NewTracker(DefaultLimit, cache), changed) },
+				func() { got = update(b, warm, changed) },
+			)
+			sameAnswer(b, got, want)
+		}
+	}
+	r.report(b, "recompute", "update")
+}
+
+// The target is 20 times.
+func BenchmarkCostEdit(b *testing.B) {
+	p := withBudget(testcases.Problem(b, "rediris", 4), 456)
+	b.Run("dearer", func(b *testing.B) {
+		upkeep(b, p, func(arc int) network.Problem { return withDearerArc(p, arc, 1) })
+	})
+	b.Run("cheaper", func(b *testing.B) {
+		upkeep(b, p, func(arc int) network.Problem { return withDearerArc(p, arc, -1) })
+	})
+}
+
+// The target is 3 times.
+func BenchmarkLinkEvent(b *testing.B) {
+	free := testcases.Problem(b, "rediris", 4)
+	budgeted := withBudget(free, 456)
+	for _, c := range []struct {
+		name  string
+		p     network.Problem
+		limit int64
+	}{{"down", free, 0}, {"degraded", free, 2}, {"down-budget", budgeted, 0}, {"degraded-budget", budgeted, 2}} {
+		b.Run(c.name, func(b *testing.B) {
+			upkeep(b, c.p, func(arc int) network.Problem { return withLimit(c.p, arc, c.limit) })
+		})
+	}
+}
+
+func BenchmarkOverLimitAgain(b *testing.B) {
+	for name, demand := range map[string]int64{"geant2012": 4, "geant2009-mbps": 12500, "colt": 4} {
+		b.Run(name, func(b *testing.B) {
+			p := testcases.Problem(b, name, demand)
+			upkeep(b, p, func(arc int) network.Problem { return withLimit(p, arc, 0) })
+		})
+	}
+}
