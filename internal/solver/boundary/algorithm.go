@@ -10,6 +10,7 @@ package boundary
 import (
 	"bytes"
 	"context"
+	"errors"
 	"math"
 )
 
@@ -119,9 +120,10 @@ func (p *pass) reusable(e *entry) bool {
 func (p *pass) enumerate(ctx context.Context, e *entry, fit fit) error {
 	p.room.release(e)
 	if fit == allFit || p.room.spare > 0 {
-		if err := p.collect(ctx, e, fit, false); err != errNoSpare { //nolint:errorlint // never wrapped
+		if err := p.collect(ctx, e, fit, false); !errors.Is(err, errNoSpare) {
 			return err
 		}
+		p.room.spare = 0
 	}
 	// There is no room for d-MCs that are over budget, so make none.
 	return p.collect(ctx, e, fit, true)

@@ -8,40 +8,52 @@ import (
 	"reliabilityd/internal/network"
 )
 
-// orderEffort bounds the steps of the search for an order to a few milliseconds.
-const orderEffort = 1 << 19
+// orderEffort bounds the search for an order to a few milliseconds.
+const orderEffort = 1 << 14
 
 // sweepOrder returns the arcs in an order that leaves few nodes half swept at any
-// time. The disjoint products grow exponentially with that number.
-func sweepOrder(n *network.Network, source, sink int) []int32 {
-	s := newSweep(n, source, sink)
-	nodes := len(n.Nodes)
-	best, lowest := s.from(source)
-	for i := range min(nodes, orderEffort/(nodes+len(n.Arcs))/16) {
-		if order, width := s.from((sink + i) % nodes); width < lowest {
-			best, lowest = order, width
+// time, since the disjoint products grow exponentially with that number. It is
+// the best of some greedy sweeps.
+func sweepOrder(n *network.Network, source, sink int) (best []int32) {
+	s, nodes := newSweep(n, source, sink), len(n.Nodes)
+	lowest := math.Inf(1)
+	for i := range min(nodes, 1+orderEffort/(nodes+len(n.Arcs))) {
+		for _, s.terminalsFree = range []bool{true, false} {
+			if s.from((source + i) % nodes); best == nil || s.size < lowest {
+				best, lowest = slices.Clone(s.order), s.size
+			}
 		}
 	}
 	return best
 }
 
-// A sweep takes in nodes greedily, each with its arcs to those taken before.
+// A sweep takes in nodes one by one, each with its arcs to those taken before.
 type sweep struct {
 	links        [][]link
 	source, sink int32
+	// terminalsFree lets the greedy choice leave the source and the sink half swept at no cost.
+	terminalsFree bool
 
-	taken []bool
+	order []int32
+	// size estimates the products under order, and width is the log of its next term.
+	size  float64
+	width int
+
+	// near holds the nodes that are met but not taken.
+	near       []int32
+	met, taken []bool
 	// open counts each node's arcs that are not yet swept.
 	open []int
-	// Scratch for one candidate: its arcs to each node.
-	shared []int
+
+	closing []link
+	joins   []int
 }
 
 func newSweep(n *network.Network, source, sink int) *sweep {
 	nodes := len(n.Nodes)
 	s := &sweep{
 		links: make([][]link, nodes), source: int32(source), sink: int32(sink),
-		taken: make([]bool, nodes), open: make([]int, nodes), shared: make([]int, nodes),
+		met: make([]bool, nodes), taken: make([]bool, nodes), open: make([]int, nodes), joins: make([]int, nodes),
 	}
 	for i := range n.Arcs {
 		from, to := n.Arcs[i].From, n.Arcs[i].To
@@ -53,85 +65,94 @@ func newSweep(n *network.Network, source, sink int) *sweep {
 	return s
 }
 
-// from returns the order that starts at a node, and a measure of its width.
-func (s *sweep) from(start int) (order []int32, width float64) {
+func (s *sweep) from(start int) {
+	s.order, s.size, s.width = s.order[:0], 0, 0
+	clear(s.met)
 	clear(s.taken)
 	for node, links := range s.links {
 		s.open[node] = len(links)
 	}
-	var near []int32
-	halfSwept := 0
 	for i := range s.links {
-		if first := (start + i) % len(s.links); !s.taken[first] {
-			near = append(near, int32(first))
-		}
-		for len(near) > 0 {
-			best, growth := s.choose(near)
-			node := near[best]
-			near = slices.Delete(near, best, best+1)
-			order, near = s.take(node, order, near)
-			halfSwept += growth
-			width += math.Pow(4, float64(halfSwept))
+		for s.meet(int32((start + i) % len(s.links))); len(s.near) > 0; {
+			s.take(s.choose())
 		}
 	}
-	return order, width
 }
 
-// choose returns the node that adds the fewest half-swept nodes, and then the fewest open arcs.
-func (s *sweep) choose(near []int32) (best, growth int) {
+func (s *sweep) meet(node int32) {
+	if !s.met[node] {
+		s.met[node], s.near = true, append(s.near, node)
+	}
+}
+
+// choose removes from near the node that adds the fewest half-swept nodes, and then the fewest open arcs.
+func (s *sweep) choose() int32 {
 	// Where more nodes than this are near, no order is good, and looking at all is quadratic.
 	const maxCompared = 32
-	growth, opened := math.MaxInt, 0
-	for i, node := range near[:min(len(near), maxCompared)] {
-		g, o := s.growth(node)
-		if cmp.Or(cmp.Compare(g, growth), o-opened) < 0 {
-			best, growth, opened = i, g, o
+	best, fewestNodes, fewestArcs := 0, math.MaxInt, 0
+	for i, node := range s.near[:min(len(s.near), maxCompared)] {
+		if nodes, arcs := s.growth(node); nodes < fewestNodes || nodes == fewestNodes && arcs < fewestArcs {
+			best, fewestNodes, fewestArcs = i, nodes, arcs
 		}
 	}
-	return best, growth
+	node := s.near[best]
+	s.near = slices.Delete(s.near, best, best+1)
+	return node
 }
 
 func (s *sweep) growth(node int32) (nodes, arcs int) {
+	counts := func(node int32) bool { return !s.terminalsFree || !s.terminal(node) }
 	closed := 0
 	for _, l := range s.links[node] {
-		if s.taken[l.node] || l.node == node {
+		if s.taken[l.node] {
 			closed++
-			if s.shared[l.node]++; l.node != node && s.shared[l.node] == s.open[l.node] && s.counts(l.node) {
+			if s.joins[l.node]++; s.joins[l.node] == s.open[l.node] && counts(l.node) {
 				nodes--
 			}
 		}
 	}
 	for _, l := range s.links[node] {
-		s.shared[l.node] = 0
+		s.joins[l.node] = 0
 	}
-	if closed < len(s.links[node]) && s.counts(node) {
+	if closed < len(s.links[node]) && counts(node) {
 		nodes++
 	}
 	return nodes, len(s.links[node]) - 2*closed
 }
 
-// counts is false for the terminals, whose side of a cut is never in doubt.
-func (s *sweep) counts(node int32) bool { return node != s.source && node != s.sink }
+func (s *sweep) terminal(node int32) bool { return node == s.source || node == s.sink }
 
-func (s *sweep) take(node int32, order, near []int32) (newOrder, newNear []int32) {
-	s.taken[node] = true
-	var closing []link
+func (s *sweep) take(node int32) {
+	s.taken[node], s.closing = true, s.closing[:0]
 	for _, l := range s.links[node] {
-		if s.taken[l.node] {
-			closing = append(closing, l)
-			continue
-		}
-		if !slices.Contains(near, l.node) {
-			near = append(near, l.node)
+		if s.meet(l.node); s.taken[l.node] {
+			s.closing = append(s.closing, l)
 		}
 	}
 	// Nodes with the least left to do go first, as they may be done with.
-	slices.SortStableFunc(closing, func(a, b link) int { return cmp.Or(s.open[a.node]-s.open[b.node], int(a.node-b.node)) })
-	for _, l := range closing {
-		order = append(order, l.arc)
-		if s.open[node]--; l.node != node {
-			s.open[l.node]--
+	slices.SortStableFunc(s.closing, func(a, b link) int { return cmp.Or(s.open[a.node]-s.open[b.node], int(a.node-b.node)) })
+	for _, l := range s.closing {
+		if s.advance(node); l.node != node {
+			s.advance(l.node)
 		}
+		s.order, s.size = append(s.order, l.arc), s.size+math.Ldexp(1, s.width)
 	}
-	return order, near
+}
+
+// advance sweeps one arc of a node. As measured on backbones and grids, a node
+// multiplies the products by about 4 while it is half swept, and a terminal,
+// whose side is known, by 2 from its first arc on.
+func (s *sweep) advance(node int32) {
+	first := s.open[node] == len(s.links[node])
+	s.open[node]--
+	switch last := s.open[node] == 0; {
+	case s.terminal(node):
+		if first {
+			s.width++
+		}
+	case first && !last:
+		s.width += 2
+	case last && !first:
+		s.width -= 2
+	}
 }

@@ -45,25 +45,18 @@ const root = -1
 // List finds the minimal cuts, or fails as soon as there are more than limit,
 // which is above 0. It tells progress, unless nil, each time it finds one.
 func List(ctx context.Context, n *network.Network, source, sink, limit int, progress func(found int)) (*Set, error) {
-	order := sweepOrder(n, source, sink)
-	rank := make([]int32, len(order))
-	for i, arc := range order {
-		rank[arc] = int32(i)
-	}
 	room := min(max(arcsPerCut*min(limit, mostRoom), leastRoom), mostRoom)
 
-	var ranks, ends []int32
+	var all, ends []int32
 	err := Each(ctx, n, source, sink, func(arcs []int32) error {
 		switch {
 		case len(ends) == limit:
 			return ErrTooMany
-		case len(ranks)+len(arcs) > room:
+		case len(all)+len(arcs) > room:
 			return ErrTooLarge
 		}
-		for _, arc := range arcs {
-			ranks = append(ranks, rank[arc])
-		}
-		ends = append(ends, int32(len(ranks)))
+		all = append(all, arcs...)
+		ends = append(ends, int32(len(all)))
 		if progress != nil {
 			progress(len(ends))
 		}
@@ -73,9 +66,17 @@ func List(ctx context.Context, n *network.Network, source, sink, limit int, prog
 		return nil, err
 	}
 
+	order := sweepOrder(n, source, sink)
+	ranks := make([]int32, len(order))
+	for rank, arc := range order {
+		ranks[arc] = int32(rank)
+	}
+	for i, arc := range all {
+		all[i] = ranks[arc]
+	}
 	found, start := make([][]int32, len(ends)), int32(0)
 	for i, end := range ends {
-		found[i], start = ranks[start:end], end
+		found[i], start = all[start:end], end
 		slices.Sort(found[i])
 	}
 	slices.SortFunc(found, slices.Compare)

@@ -27,7 +27,7 @@ const (
 
 const (
 	firstSlots = 1 << 8
-	// pollEvery splits take well under a millisecond.
+	// pollEvery unions take well under a millisecond.
 	pollEvery = 1 << 12
 	golden    = 0x9e3779b97f4a7c15
 )
@@ -61,10 +61,10 @@ func NewStore(widths []int32, maxBytes int) *Store {
 	return &Store{
 		widths: widths,
 		words:  []Set{Empty: noVariable, All: noVariable},
-		// The two tables take up to twice as much as the words.
-		maxWords: min(maxBytes/12, math.MaxInt32/2),
+		// The two tables take up to four times as much as the words.
+		maxWords: min(maxBytes/20, math.MaxInt32/2),
 		slots:    make([]Set, firstSlots),
-		recent:   make([]union, firstSlots/2),
+		recent:   make([]union, firstSlots),
 	}
 }
 
@@ -79,6 +79,12 @@ func (s *Store) end(result Set) (Set, error) {
 		return Empty, s.err
 	}
 	return result, nil
+}
+
+func (s *Store) poll() {
+	if s.steps++; s.steps%pollEvery == 0 && s.err == nil {
+		s.err = s.ctx.Err()
+	}
 }
 
 func (s *Store) union(a, b Set) Set {
@@ -99,7 +105,7 @@ func (s *Store) merge(a, b Set) Set {
 	if known := s.recent[hash&(len(s.recent)-1)]; known.a == a && known.b == b {
 		return known.result
 	}
-	if s.err != nil {
+	if s.poll(); s.err != nil {
 		return Empty
 	}
 
@@ -107,6 +113,7 @@ func (s *Store) merge(a, b Set) Set {
 	splitsA, splitsB := s.words[a] == variable, s.words[b] == variable
 	base := len(s.stack)
 	var lastA, lastB, rest Set
+	isA, isB := true, true
 	for state := range Set(s.widths[variable]) {
 		restA, restB := a, b
 		if splitsA {
@@ -118,9 +125,15 @@ func (s *Store) merge(a, b Set) Set {
 		if restA != lastA || restB != lastB {
 			lastA, lastB, rest = restA, restB, s.union(restA, restB)
 		}
-		s.stack = append(s.stack, rest)
+		s.stack, isA, isB = append(s.stack, rest), isA && rest == restA, isB && rest == restB
 	}
-	result := s.split(variable, s.stack[base:])
+	// One side often holds the other, which spares the search for an equal split.
+	result := a
+	if isB {
+		result = b
+	} else if !isA {
+		result = s.split(variable, s.stack[base:])
+	}
 	s.stack = s.stack[:base]
 	if s.err == nil {
 		s.recent[hash&(len(s.recent)-1)] = union{a, b, result}
@@ -130,9 +143,6 @@ func (s *Store) merge(a, b Set) Set {
 
 // split returns the Set that is rests[state] in each state of a variable.
 func (s *Store) split(variable Set, rests []Set) Set {
-	if s.steps++; s.steps%pollEvery == 0 && s.err == nil {
-		s.err = s.ctx.Err()
-	}
 	// Each rest holds the next, so the ends tell whether the variable matters.
 	if rests[0] == rests[len(rests)-1] || s.err != nil {
 		return rests[0]
@@ -173,7 +183,7 @@ func (s *Store) rests(set Set) []Set {
 
 func (s *Store) grow() {
 	s.slots = make([]Set, 2*len(s.slots))
-	s.recent = make([]union, len(s.slots)/2)
+	s.recent = make([]union, len(s.slots))
 	for set := All + 1; int(set) < len(s.words); set += 1 + Set(s.widths[s.words[set]]) {
 		*s.find(s.words[set], s.rests(set)) = set
 	}
