@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/testcases"
 )
@@ -90,6 +92,17 @@ func BenchmarkCostEdit(b *testing.B) {
 	b.Run("cheaper", func(b *testing.B) {
 		upkeep(b, p, func(arc int) network.Problem { return withDearerArc(p, arc, -1) })
 	})
+	// A node that can fail leaves the same points to keep, and no products.
+	points := reloaded(p)
+	points.Network.Nodes = slices.Clone(p.Network.Nodes)
+	points.Network.Nodes[0].Unavailability = 0.01
+	b.Run("dearer-points-only", func(b *testing.B) {
+		upkeep(b, points, func(arc int) network.Problem { return withDearerArc(points, arc, 1) })
+	})
+	loose := withBudget(p, 600)
+	b.Run("dearer-loose-budget", func(b *testing.B) {
+		upkeep(b, loose, func(arc int) network.Problem { return withDearerArc(loose, arc, 1) })
+	})
 }
 
 // The target is 3 times.
@@ -107,11 +120,54 @@ func BenchmarkLinkEvent(b *testing.B) {
 	}
 }
 
+// A link that fails for the first time takes a new count. Its repair, and its
+// next failure, are proved over the limit by that count.
 func BenchmarkOverLimitAgain(b *testing.B) {
-	for name, demand := range map[string]int64{"geant2012": 4, "geant2009-mbps": 12500, "colt": 4} {
+	for name, demand := range map[string]int64{"geant2012": 4, "geant2009-mbps": 12500, "kdl": 4} {
 		b.Run(name, func(b *testing.B) {
 			p := testcases.Problem(b, name, demand)
-			upkeep(b, p, func(arc int) network.Problem { return withLimit(p, arc, 0) })
+			var cold, first, again []float64
+			for b.Loop() {
+				tracker := NewTracker(DefaultLimit, nil)
+				measure := func(p network.Problem) float64 { return timed(func() { update(b, tracker, p) }) }
+				cold = append(cold, measure(p))
+				for arc := range 20 {
+					down := withLimit(p, arc, 0)
+					first, again = append(first, measure(down)), append(again, measure(p), measure(down))
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(median(cold)/1e6, "cold-ms")
+			b.ReportMetric(median(first)/1e6, "new-failure-ms")
+			b.ReportMetric(median(again)/1e6, "proved-ms")
 		})
 	}
+}
+
+// Each monitor has its own two sites and a demand from 0 to 4, and all start at once.
+func BenchmarkMemoryOf200Monitors(b *testing.B) {
+	p := testcases.Problem(b, "geant2012", 0)
+	nodes := len(p.Network.Nodes)
+	var memory runtime.MemStats
+	for b.Loop() {
+		cache, trackers := NewCache(), make([]*Tracker, 200)
+		var group errgroup.Group
+		for i := range trackers {
+			trackers[i] = NewTracker(DefaultLimit, cache)
+			p := p
+			p.Source, p.Sink, p.Demand = i%nodes, (i+7+i/nodes)%nodes, network.Fixed(int64(i%5))
+			group.Go(func() error {
+				_, err := trackers[i].Update(b.Context(), p)
+				return err
+			})
+		}
+		if err := group.Wait(); err != nil {
+			b.Fatal(err)
+		}
+		runtime.GC()
+		runtime.ReadMemStats(&memory)
+		runtime.KeepAlive(trackers)
+	}
+	b.ReportMetric(float64(memory.HeapAlloc>>20), "live-MiB")
+	b.ReportMetric(float64(memory.Sys>>20), "peak-MiB")
 }

@@ -11,10 +11,10 @@ import (
 
 // These bound the memory of all the Trackers that share a Cache.
 const (
-	listBytes    = 64 << 20
-	trackerBytes = 128 << 20
-	// maxAtWork is enough that a few slow Trackers hold up no others.
-	maxAtWork = 8
+	listBytes    = 48 << 20
+	trackerBytes = 80 << 20
+	// A Tracker at work may take some 60 MiB more, so only a few work at once.
+	maxAtWork = 4
 )
 
 // A Cache holds what the Trackers of one process share: their lists of cuts, and

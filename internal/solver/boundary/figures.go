@@ -18,8 +18,6 @@ type rung struct {
 	// tooMany holds situations with more points than the limit, and tooLarge some
 	// whose products did not fit.
 	tooMany, tooLarge precedents
-	// witnesses are the cuts that have lately had the most points.
-	witnesses []witness
 }
 
 // figures returns R_d and PI_d by equations 6 and 4. The pass at level d gave upper.
@@ -46,6 +44,11 @@ func (t *Tracker) figures(ctx context.Context, n *network.Network, q *question, 
 	at, err := t.mass(ctx, &t.upper, q, upper, probabilities)
 	if err != nil {
 		return 0, 0, err
+	}
+
+	// Without a budget, the references answer most events, and are far smaller than the Store.
+	if q.prices == nil && t.upper.reference.covers(n, q.capacities) {
+		t.dropStore()
 	}
 
 	// Of the two equal differences, that of the smaller terms loses fewer digits.
@@ -95,9 +98,10 @@ func (t *Tracker) mass(ctx context.Context, r *rung, q *question, found tally, p
 }
 
 func (t *Tracker) dropStore() {
-	if t.products != nil {
-		t.products.store = nil
+	if t.products == nil || t.products.store == nil {
+		return
 	}
+	t.products.store = nil
 	for _, r := range t.rungs() {
 		if r.level != nil {
 			r.level.forgetTerms()

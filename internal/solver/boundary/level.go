@@ -15,27 +15,20 @@ type level struct {
 	entries []entry
 	// bounds is nil until a budget needs it.
 	bounds []bounds
-	// totals holds the cuts' capacities, and order their numbers by step 0.
+	// totals holds the cuts' capacities, and order their numbers by step 0, or nil.
 	totals []int64
 	order  []int32
-	sorted bool
 	tree   disjoint.Tree
 }
 
 func newLevel(q *question, d int64) *level {
-	n := q.cuts.Len()
-	l := &level{question: q, d: d, entries: make([]entry, n), totals: make([]int64, n), order: make([]int32, n)}
-	for i := range l.order {
-		l.order[i] = int32(i)
-	}
-	return l
+	return &level{question: q, d: d, entries: make([]entry, q.cuts.Len())}
 }
 
 func (l *level) orderedCuts() []int32 {
-	if !l.sorted {
-		l.cuts.Capacities(l.totals, l.capacities)
-		slices.SortFunc(l.order, func(a, b int32) int { return l.cuts.Compare(int(a), l.totals[a], int(b), l.totals[b]) })
-		l.sorted = true
+	if l.order == nil {
+		l.totals = l.cuts.Capacities(l.capacities)
+		l.order = l.cuts.Sorted(l.totals)
 	}
 	return l.order
 }
@@ -48,7 +41,7 @@ func (l *level) move(q *question) {
 	var doubted flags
 	for arc, capacity := range q.capacities {
 		if was := old.capacities[arc]; capacity != was {
-			resized[arc], l.sorted = true, false
+			resized[arc], l.order = true, nil
 			// A cut without the arc is affected only through a rival that holds it,
 			// and a rival has at most d outside the cut.
 			if min(was, capacity) <= l.d {

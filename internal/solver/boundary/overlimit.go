@@ -1,13 +1,10 @@
 package boundary
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-
-	"reliabilityd/internal/solver/cuts"
 )
 
 var (
@@ -40,8 +37,9 @@ func reason(err error, limit int) string {
 // under M′ is min(X, M′) for a d-MC X of its own under M, which saves as much.
 type precedents []situation
 
-// maxPrecedents bounds a Tracker's memory on the largest networks to 2 MB or so.
-const maxPrecedents = 8
+// precedentArcs bounds the arcs of all precedents together. A backbone of 60
+// links can remember the loss of each.
+const precedentArcs = 1 << 12
 
 func (p precedents) cover(s situation) bool {
 	return slices.ContainsFunc(p, s.atLeast)
@@ -49,7 +47,7 @@ func (p precedents) cover(s situation) bool {
 
 func (p *precedents) add(s situation) {
 	*p = append(slices.DeleteFunc(*p, func(old situation) bool { return old.atLeast(s) }), s)
-	if len(*p) > maxPrecedents {
+	if len(*p) > 2+precedentArcs/len(s.capacities) {
 		*p = slices.Delete(*p, 0, 1)
 	}
 }
@@ -74,52 +72,4 @@ func atMost(a, b []int64) bool {
 		}
 	}
 	return true
-}
-
-// A witness is a cut that may have many points.
-type witness struct{ cut, points int }
-
-// maxWitnesses bounds the time lost when they fall short.
-const maxWitnesses = 256
-
-// widestCuts returns the cuts with the most arcs, which have the most candidates.
-func widestCuts(set *cuts.Set) []witness {
-	all := make([]witness, set.Len())
-	for cut := range all {
-		all[cut] = witness{cut, set.Size(cut)}
-	}
-	sortWitnesses(all)
-	return slices.Clone(all[:min(len(all), maxWitnesses)])
-}
-
-func sortWitnesses(all []witness) {
-	slices.SortFunc(all, func(a, b witness) int { return cmp.Or(b.points-a.points, a.cut-b.cut) })
-}
-
-// census counts the points of the witnesses alone, and fails if they are over
-// the limit. Each point belongs to one cut, so no other cut has to be looked at.
-func (p *pass) census(ctx context.Context, witnesses []witness) error {
-	defer sortWitnesses(witnesses)
-	p.lower = newLowerLimits(p.question, p.d)
-	for i := range witnesses {
-		w := &witnesses[i]
-		p.cut.load(p.question, w.cut, 0)
-		for _, arc := range p.cut.arcs {
-			p.cut.capacity += p.capacities[arc]
-		}
-		fit := allFit
-		if !p.excess.IsZero() {
-			fit = p.cut.bounds(p.d).fit(p.excess)
-		}
-		var e entry
-		if fit != noneFit {
-			p.floors.find(p.question, &p.cut, p.d, p.lower)
-			p.work.CutsRecomputed++
-			if err := p.enumerate(ctx, &e, fit); err != nil {
-				return err
-			}
-		}
-		p.count, w.points = p.count+e.count, e.count
-	}
-	return ctx.Err()
 }

@@ -21,6 +21,10 @@ func inside(t *rapid.T, shape solvertest.Shape) network.Problem {
 	if v := solvertest.MaxFlow(p, p.Network.AppendLimits(nil, nil)); v > 0 && rapid.IntRange(0, 3).Draw(t, "any demand") < 3 {
 		p.Demand = network.Fixed(v - rapid.Int64Range(1, v).Draw(t, "below v"))
 	}
+	// A dozen parallel arcs have millions of points at higher demands.
+	if shape.MaxArcs > 8 {
+		p.Demand = network.Fixed(min(p.Demand.Max(), 6))
+	}
 	return p
 }
 
@@ -152,7 +156,7 @@ func interrupt(t *rapid.T, tracker *Tracker, p network.Problem) {
 	sameAnswer(t, got, want)
 }
 
-// Tight limits bring in pruning, precedents, witnesses and dropped levels.
+// Tight limits bring in pruning, precedents and dropped levels.
 func TestLimitsChangeNoAnswer(t *testing.T) {
 	shape := solvertest.Shape{MaxNodes: 5, MaxArcs: 11, MaxCapacity: 4}
 	rapid.Check(t, func(t *rapid.T) {

@@ -155,32 +155,16 @@ func (t *Tracker) count(ctx context.Context, r *rung, q *question) (tally, error
 	case r.tooMany.cover(q.situation):
 		return tally{}, errTooManyPoints
 	}
-	found, err := t.search(ctx, r, q)
-	switch {
-	case errors.Is(err, errTooManyPoints):
-		r.level = nil
-		r.tooMany.add(q.situation)
-		if r.witnesses == nil {
-			r.witnesses = widestCuts(q.cuts)
-		}
-	case err == nil:
-		r.witnesses = nil
-	}
-	return found, err
-}
-
-func (t *Tracker) search(ctx context.Context, r *rung, q *question) (tally, error) {
-	p := pass{level: &level{question: q, d: r.d}, limit: t.limit}
-	if err := p.census(ctx, r.witnesses); err != nil {
-		return p.tally, err
-	}
 	if r.level == nil {
 		r.level = newLevel(q, r.d)
 	}
 	r.level.move(q)
-	p.level, p.room = r.level, roomIn(r.level, t.limit)
-	p.count, p.work.CutsRecomputed = 0, 0
+	p := pass{level: r.level, limit: t.limit, room: roomIn(r.level, t.limit)}
 	err := p.run(ctx)
+	if errors.Is(err, errTooManyPoints) {
+		r.level = nil
+		r.tooMany.add(q.situation)
+	}
 	return p.tally, err
 }
 

@@ -1,17 +1,37 @@
 package cuts
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
-// Compare orders two cuts of given capacities as step 0 of the paper's
-// Algorithm 1 does: by capacity, and then by number of arcs. Numbers break ties.
-func (s *Set) Compare(a int, capacityA int64, b int, capacityB int64) int {
-	if capacityA != capacityB {
-		return cmp.Compare(capacityA, capacityB)
+// Sorted returns the cuts' numbers as step 0 of the paper's Algorithm 1 orders
+// them: by the given capacities, then by number of arcs, and then by number.
+func (s *Set) Sorted(totals []int64) []int32 {
+	order := make([]int32, s.Len())
+	for cut := range order {
+		order[cut] = int32(cut)
 	}
-	return cmp.Or(int(s.sizes[a]-s.sizes[b]), a-b)
+	return sortedBy(sortedBy(order, s.sizes), totals)
+}
+
+// sortedBy is a stable radix sort, which overwrites order. The keys are mostly
+// one byte long, and then it is ten times as fast as comparing them.
+func sortedBy[Key int32 | int64](order []int32, keys []Key) []int32 {
+	sorted := make([]int32, len(order))
+	for shift, top := 0, slices.Max(keys); top>>shift > 0; shift += 8 {
+		var next [257]int32
+		for _, key := range keys {
+			next[int(uint8(key>>shift))+1]++
+		}
+		for digit := range 256 {
+			next[digit+1] += next[digit]
+		}
+		for _, cut := range order {
+			digit := uint8(keys[cut] >> shift)
+			sorted[next[digit]] = cut
+			next[digit]++
+		}
+		order, sorted = sorted, order
+	}
+	return order
 }
 
 // A Rivals finds the cuts that come before a given cut and differ little from
@@ -33,7 +53,7 @@ func (s *Set) Rivals() *Rivals {
 	return &Rivals{set: s, position: make([]int32, len(s.order))}
 }
 
-// Each calls visit, until it returns false, for every cut that Compare puts
+// Each calls visit, until it returns false, for every cut that Sorted puts
 // before the given one and whose capacity outside it is at most slack. Bit i of
 // shared is set where that cut holds arcs[i] too. The caller passes, as arcs,
 // those of the given cut whose capacity is not 0.

@@ -131,9 +131,9 @@ func (s *Set) Arcs(cut int, buffer []int32) []int32 {
 	return arcs
 }
 
-// Capacities sets totals[cut] to the sum of the capacities of each cut's arcs.
-func (s *Set) Capacities(totals, capacities []int64) {
-	clear(totals)
+// Capacities returns each cut's capacity, given each arc's.
+func (s *Set) Capacities(capacities []int64) []int64 {
+	totals := make([]int64, s.Len())
 	var sum int64
 	cut, last := 0, int32(root)
 	for at, n := range s.trie {
@@ -146,6 +146,7 @@ func (s *Set) Capacities(totals, capacities []int64) {
 			cut++
 		}
 	}
+	return totals
 }
 
 // Holding yields the cuts that hold a marked arc.

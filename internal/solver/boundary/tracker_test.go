@@ -1,0 +1,258 @@
+package boundary
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver/solvertest"
+)
+
+// pricedGrid returns a grid whose arcs cost 1 to 5.
+func pricedGrid(rows, columns int, demand int64) network.Problem {
+	p := solvertest.Grid(rows, columns, demand)
+	for i := range p.Network.Arcs {
+		p.Network.Arcs[i].Cost = decimal.NewNullDecimal(decimal.NewFromInt(int64(1 + i*3%5)))
+	}
+	return p
+}
+
+func TestWorkOnTheBridge(t *testing.T) {
+	const a1, a5, a6 = 0, 4, 5
+	p, tracker := withBudget(solvertest.Bridge(5), 290), NewTracker(DefaultLimit, nil)
+	for _, step := range []struct {
+		what  string
+		p     network.Problem
+		count int
+		work  Work
+	}{
+		{"start", p, 8, Work{CutsRecomputed: 4, CutsWithinBudget: 3, Candidates: 9, Tested: 3}},
+		{"reload", reloaded(p), 8, Work{CutsReused: 4, CutsWithinBudget: 3}},
+		{"a1 dearer", withDearerArc(p, a1, 1), 6, Work{CutsReused: 4, CutsWithinBudget: 2}},
+		{"more money", withBudget(p, 400), 9, Work{CutsReused: 4, CutsWithinBudget: 4}},
+		{"a5 degraded", withLimit(p, a5, 2), 9, Work{CutsReused: 3, CutsRecomputed: 1, CutsWithinBudget: 4}},
+		{"a5 up", p, 8, Work{CutsReused: 3, CutsRecomputed: 1, CutsWithinBudget: 3}},
+		// This takes a point from {a1, a3}, which does not hold a6.
+		{"a6 down", withLimit(p, a6, 0), 4, Work{CutsReused: 1, CutsRecomputed: 3, CutsWithinBudget: 4, Candidates: 4, Tested: 2}},
+	} {
+		if got := update(t, tracker, step.p); got.Count != step.count || got.Work != step.work {
+			t.Errorf("%s: %d points and %+v, want %d and %+v", step.what, got.Count, got.Work, step.count, step.work)
+		}
+	}
+}
+
+func TestCostEditTestsNothingTwice(t *testing.T) {
+	p, tracker := withBudget(pricedGrid(3, 4, 4), 125), NewTracker(DefaultLimit, nil)
+	first := update(t, tracker, p)
+	if first.Work.CutsOverBudget == 0 || first.Count == 0 {
+		t.Fatalf("the budget does not bind: %+v", first)
+	}
+	// The cuts that Y dismissed are enumerated when they first become affordable.
+	if got := update(t, tracker, withBudget(p, 1000)).Work; got.CutsRecomputed != first.Work.CutsOverBudget {
+		t.Errorf("with more money: %+v, after %+v", got, first.Work)
+	}
+	for arc := range p.Network.Arcs {
+		p = withDearerArc(p, arc, int64(1-arc%2*2))
+		got := update(t, tracker, p)
+		if got.Work.CutsRecomputed+got.Work.Candidates+got.Work.Tested != 0 {
+			t.Errorf("arc %d: %+v", arc, got.Work)
+		}
+		sameAnswer(t, got, fromScratch(t, p))
+	}
+}
+
+func TestWhatIsLeftOut(t *testing.T) {
+	random, risky := solvertest.Bridge(5), solvertest.Bridge(5)
+	random.Demand = solvertest.Distribution(map[int64]float64{4: 0.3, 5: 0.7})
+	risky.Network.Nodes[1].Unavailability = 0.01
+	for name, c := range map[string]struct {
+		p      network.Problem
+		limit  int
+		status Status
+		count  int
+		reason string
+	}{
+		"no limit":      {solvertest.Bridge(5), 0, Off, 0, ""},
+		"random demand": {random, 100, Off, 0, "random"},
+		"failing node":  {risky, 100, Complete, 9, "independent"},
+		"cuts":          {solvertest.Bridge(5), 3, OverLimit, 0, "too many minimal cuts"},
+		"points":        {solvertest.Bridge(5), 8, OverLimit, 0, "too many boundary points"},
+		"level d−1":     {solvertest.Bridge(5), 9, Complete, 9, "at level 4"},
+	} {
+		got := update(t, NewTracker(c.limit, nil), c.p)
+		if got.Status != c.status || got.Count != c.count || got.R != nil || got.PI != nil || !strings.Contains(got.Reason, c.reason) {
+			t.Errorf("%s: %+v", name, got)
+		}
+	}
+}
+
+func TestProductsThatDoNotFit(t *testing.T) {
+	p, tracker := pricedGrid(3, 4, 4), NewTracker(DefaultLimit, nil)
+	update(t, tracker, p)
+
+	// A Store that earlier sums have filled is replaced.
+	tracker.dropStore()
+	tracker.products.maxBytes = 1 << 20
+	for budget := int64(120); budget < 132; budget++ {
+		sameAnswer(t, update(t, tracker, withBudget(p, budget)), fromScratch(t, withBudget(p, budget)))
+	}
+
+	tracker.dropStore()
+	tracker.products.maxBytes = 1 << 10
+	p = withBudget(p, 127)
+	if got := update(t, tracker, p); got.Count != fromScratch(t, p).Count || got.R != nil || !strings.Contains(got.Reason, "products do not fit") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestOverLimitIsRemembered(t *testing.T) {
+	p, tracker := pricedGrid(4, 4, 4), NewTracker(1000, nil)
+	for _, step := range []struct {
+		what string
+		p    network.Problem
+		free bool
+	}{
+		{"start", p, false},
+		{"a loose budget", withBudget(withDearerArc(p, 3, 1), 1000), true},
+		{"a link down", withLimit(p, 9, 0), false},
+		{"another down", withLimit(p, 12, 0), false},
+		{"the first degraded", withLimit(p, 9, 1), true},
+		{"all up", p, true},
+	} {
+		got := update(t, tracker, step.p)
+		if got.Status != OverLimit || (got.Work == Work{}) != step.free || tracker.bytes() != 0 {
+			t.Errorf("%s: %+v, with %d bytes kept", step.what, got, tracker.bytes())
+		}
+	}
+	p = withLimit(withLimit(p, 0, 2), 1, 2)
+	if got := update(t, tracker, p); got.Status != Complete || got.Count != 1 {
+		t.Errorf("at d = v: %+v", got)
+	}
+}
+
+// parallel returns arcs between two nodes, where arc i costs i+1.
+func parallel(arcs int, capacity, demand int64) network.Problem {
+	n := &network.Network{Nodes: make([]network.Node, 2)}
+	for i := range int64(arcs) {
+		states := solvertest.Distribution(map[int64]float64{0: 0.5, capacity: 0.5})
+		n.Arcs = append(n.Arcs, network.Arc{To: 1, Capacity: states, Cost: decimal.NewNullDecimal(decimal.NewFromInt(i + 1))})
+	}
+	return network.Problem{Network: n, Sink: 1, Demand: network.Fixed(demand)}
+}
+
+func TestHugeCapacities(t *testing.T) {
+	const huge = network.MaxCapacity
+	p, tracker := parallel(4, huge, huge), NewTracker(1000, nil)
+	if got := update(t, tracker, p); got.Status != OverLimit || got.Work.Candidates != 1001 {
+		t.Errorf("no budget: %+v", got)
+	}
+	// Moving units off the cheapest arc costs 1, 2 or 3 more: there are 7 ways to spend at most 3.
+	for _, c := range []struct{ extra, count int64 }{{3, 7}, {0, 1}, {2, 4}} {
+		if got := update(t, tracker, withBudget(p, huge+c.extra)); got.Status != Complete || got.Count != int(c.count) || got.Work.Candidates > 2000 {
+			t.Errorf("%d to spare: %+v", c.extra, got)
+		}
+	}
+}
+
+func TestWideCuts(t *testing.T) {
+	// 70 arcs into a node and 1 beside them: the floors take more than one word.
+	p := parallel(72, 1, 1)
+	p.Network.Nodes = make([]network.Node, 3)
+	p.Network.Arcs[0].To, p.Network.Arcs[70].From, p.Network.Arcs[71].From = 2, 2, 2
+	var want [][]int64
+	testEveryCandidate(t, p, func(x []int64) { want = append(want, slices.Clone(x)) })
+	slices.SortFunc(want, slices.Compare)
+	if got, _ := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("%d points, want %d", len(got), len(want))
+	}
+
+	// Points too wide to keep are still counted.
+	tracker := NewTracker(2000, nil)
+	if got := update(t, tracker, parallel(1100, 1, 1)); got.Count != 1100 || got.R != nil || !strings.Contains(got.Reason, "points do not fit") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEndedContext(t *testing.T) {
+	p, tracker := solvertest.Grid(3, 4, 4), NewTracker(DefaultLimit, nil)
+	late, cancel := context.WithDeadline(t.Context(), time.Time{})
+	defer cancel()
+	if got, err := tracker.Update(late, p); err != nil || got.Status != OverLimit || got.Reason != "the time limit passed" {
+		t.Errorf("past the deadline: %+v, %v", got, err)
+	}
+	if _, err := Enumerate(late, p, Options{}); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("Enumerate past the deadline: %v", err)
+	}
+
+	update(t, NewTracker(DefaultLimit, tracker.cache), p) // lists the cuts
+	if _, err := tracker.Update(&fuse{t.Context(), 40, context.Canceled}, p); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+	if got := update(t, tracker, p); got.Count != 792 || got.Work.CutsReused == 0 || got.Work.CutsRecomputed == 0 {
+		t.Errorf("resumed: %+v", got)
+	}
+}
+
+func TestTrackersShareACache(t *testing.T) {
+	p, cache := solvertest.Grid(3, 3, 3), NewCache()
+	want, trackers := fromScratch(t, p), make([]*Tracker, 3*maxAtWork)
+	summaries := make([]Summary, len(trackers))
+	var wg sync.WaitGroup
+	for i := range trackers {
+		trackers[i] = NewTracker(DefaultLimit, cache)
+		wg.Go(func() { summaries[i], _ = trackers[i].Update(t.Context(), reloaded(p)) })
+	}
+	wg.Wait()
+	for i, tracker := range trackers {
+		if sameAnswer(t, summaries[i], want); tracker.upper.level.cuts != trackers[0].upper.level.cuts {
+			t.Errorf("tracker %d has its own cuts", i)
+		}
+	}
+
+	clear(trackers)
+	room := func() int {
+		cache.mu.Lock()
+		defer cache.mu.Unlock()
+		return cache.trackerRoom
+	}
+	for deadline := time.Now().Add(time.Minute); room() != trackerBytes; runtime.GC() {
+		if time.Now().After(deadline) {
+			t.Fatalf("dropped Trackers still hold %d bytes", trackerBytes-room())
+		}
+	}
+}
+
+func TestCacheDropsLists(t *testing.T) {
+	p, cache := solvertest.Grid(3, 3, 1), NewCache()
+	cache.listRoom = 3000
+	for p.Sink = 1; p.Sink < len(p.Network.Nodes); p.Sink++ {
+		sameAnswer(t, update(t, NewTracker(DefaultLimit, cache), p), fromScratch(t, p))
+	}
+	if cache.listRoom < 0 || len(cache.lists) > 4 {
+		t.Errorf("%d lists leave %d bytes", len(cache.lists), cache.listRoom)
+	}
+}
+
+func TestEnumerateOptions(t *testing.T) {
+	p, stop := solvertest.Grid(3, 4, 4), errors.New("stop")
+	refuse := func([]int64) error { return stop }
+	if got, err := Enumerate(t.Context(), p, Options{Limit: 791, Point: refuse}); err != nil || got.Status != OverLimit {
+		t.Errorf("over the limit: %+v, %v", got, err)
+	}
+	if _, err := Enumerate(t.Context(), p, Options{Limit: 792, Point: refuse}); !errors.Is(err, stop) {
+		t.Errorf("at the limit: %v", err)
+	}
+	var last Progress
+	got, err := Enumerate(t.Context(), p, Options{Progress: func(now Progress) { last = now }})
+	if err != nil || got.Work != fromScratch(t, p).Work || last != (Progress{Cuts: 81, CutsDone: 81, Points: 792}) {
+		t.Errorf("got %+v, %v after %+v", got, err, last)
+	}
+}
