@@ -131,8 +131,13 @@ func (s *scan) record(r record) error {
 	}
 	root := position{
 		name:  first(r.Tags, "interface_name", "name", "ifName", "ifDescr"),
-		index: first(r.Tags, "subinterface_index", "index"),
-	}.follow(r.Prefix)
+		index: first(r.Tags, "subinterface_index"),
+	}
+	// Beside "name", "index" is gNMI's subinterface; beside "ifName", SNMP's row.
+	if root.index == "" && r.Tags["name"] != nil {
+		root.index = first(r.Tags, "index")
+	}
+	root = root.follow(r.Prefix)
 
 	s.object(root, r.Values)
 	// Telegraf names its fields from below the subscription's path.

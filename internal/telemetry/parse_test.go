@@ -45,10 +45,12 @@ var messages = []struct {
 	{"no events", `[]`, nil},
 	{"Telegraf", `{"name":"if","tags":{"source":"r1","name":"e1","path":"openconfig:/interfaces/interface/state"},"fields":{"oper_status":"UP"},"timestamp":1797760800}`,
 		[]string{"r1 e1 oper-status=1 10:00:00"}},
+	{"Telegraf subinterface", `{"tags":{"source":"r1","name":"e1","index":"7"},"fields":{"oper_status":"DOWN"}}`,
+		[]string{"r1 e1.7 oper-status=0 00:00:00"}},
 	{"Telegraf batch", `{"metrics":[{"tags":{"source":"r1","name":"ae0"},"fields":{"aggregation/state/lag_speed":20000},"timestamp":1797760800250},
 		{"tags":{"source":"r1","name":"fan0","path":"/components/component/state"},"fields":{"oper_status":"DOWN"},"timestamp":1797760800}]}`,
 		[]string{"r1 ae0 lag-speed=20000 10:00:00.25"}},
-	{"Telegraf lines, from SNMP", `{"tags":{"agent_host":"r1","ifName":"e1"},"fields":{"ifOperStatus":2},"timestamp":"2026-12-20T11:00:00+01:00"}
+	{"Telegraf lines, from SNMP", `{"tags":{"agent_host":"r1","ifName":"e1","index":"512"},"fields":{"ifOperStatus":2},"timestamp":"2026-12-20T11:00:00+01:00"}
 		{"tags":{"agent_host":"r1","ifName":"e2"},"fields":{"ifOperStatus":1},"timestamp":1797760800.5}`,
 		[]string{"r1 e1 oper-status=0 10:00:00", "r1 e2 oper-status=1 10:00:00.5"}},
 }
