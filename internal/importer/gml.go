@@ -4,6 +4,8 @@ import (
 	"html"
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"reliabilityd/internal/textfile"
 )
@@ -35,11 +37,21 @@ func readGML(g *graph, text string) error {
 	return err
 }
 
-var (
-	gmlKey = regexp.MustCompile(`^[\pL_][\pL\d_.-]*$`)
-	// entity needs its semicolon: "R&D" and "a&copy=1" are left as they are.
-	entity = regexp.MustCompile(`&#?\w+;`)
-)
+// entity needs its semicolon: "R&D" and "a&copy=1" are left as they are.
+var entity = regexp.MustCompile(`&#?\w+;`)
+
+func gmlText(token string) string {
+	text := strings.Trim(token, `"`)
+	if !strings.Contains(text, "&") {
+		return text
+	}
+	return entity.ReplaceAllStringFunc(text, html.UnescapeString)
+}
+
+func isGMLKey(token string) bool {
+	first, _ := utf8.DecodeRuneInString(token)
+	return (first == '_' || unicode.IsLetter(first)) && !strings.Contains(token, `"`)
+}
 
 // list reads to the end of the current list. It hands each plain value to
 // value, and has sublist read each list.
@@ -55,7 +67,7 @@ func (r *gmlReader) list(value func(key, value string), sublist func(key string)
 		}
 		line := r.tokens.line
 		switch text := r.tokens.next(); {
-		case key != "" && !gmlKey.MatchString(key):
+		case key != "" && !isGMLKey(key):
 			return r.errorf(line, "expected a key, not %s: check the quotes and brackets before it", textfile.Quote(key))
 		case text == "":
 			return r.errorf(line, `a "[" or a quote is never closed: was the file cut short?`)
@@ -66,7 +78,7 @@ func (r *gmlReader) list(value func(key, value string), sublist func(key string)
 				return err
 			}
 		default:
-			value(key, entity.ReplaceAllStringFunc(strings.Trim(text, `"`), html.UnescapeString))
+			value(key, gmlText(text))
 		}
 	}
 }

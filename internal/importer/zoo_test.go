@@ -17,6 +17,7 @@ import (
 	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/solver/flow"
 	"reliabilityd/internal/testcases"
 	"reliabilityd/internal/textfile"
 )
@@ -97,8 +98,12 @@ func TestGeantHasItsRealSpeeds(t *testing.T) {
 func BenchmarkZooSweep(b *testing.B) {
 	names := zooNames(b)
 	problems := make([]network.Problem, len(names))
+	trivial := 0
 	for i, name := range names {
 		problems[i] = sweepProblem(importZoo(b, name, "gml"))
+		if p := problems[i]; !carries(p.Network, p.Source, p.Sink) {
+			trivial++
+		}
 	}
 	methods := map[solver.Method]int{}
 	var slowest time.Duration
@@ -123,7 +128,15 @@ func BenchmarkZooSweep(b *testing.B) {
 	for _, method := range []solver.Method{solver.Exact, solver.Bounded, solver.Sampled} {
 		b.ReportMetric(float64(methods[method])/float64(b.N), string(method))
 	}
+	// Trees cannot carry the demand anywhere. They are among the exact.
+	b.ReportMetric(float64(trivial), "trivial")
 	b.ReportMetric(slowest.Seconds(), "slowest-s")
+}
+
+const sweepDemand = 4
+
+func carries(n *network.Network, source, sink int) bool {
+	return flow.New(n, source, sink).MaxFlow(n.AppendLimits(nil, nil), sweepDemand) >= sweepDemand
 }
 
 func sweepProblem(n *network.Network) network.Problem {
@@ -132,12 +145,12 @@ func sweepProblem(n *network.Network) network.Problem {
 		n.Arcs[i].Capacity, n.Arcs[i].Members, n.Arcs[i].MemberCapacity = bundle, 3, 1
 	}
 	source, sink := farApart(n)
-	return network.Problem{Network: n, Source: source, Sink: sink, Demand: network.Fixed(4)}
+	return network.Problem{Network: n, Source: source, Sink: sink, Demand: network.Fixed(sweepDemand)}
 }
 
 // farApart returns the two nodes of the largest component that are the most hops
-// apart. It prefers nodes with two links or more, since one link cannot carry the
-// demand and the answer would be known at a glance.
+// apart. It prefers a pair between which the demand can flow, since for any other
+// the answer is known at a glance.
 func farApart(n *network.Network) (source, sink int) {
 	neighbours := make([][]int, len(n.Nodes))
 	for _, arc := range n.Arcs {
@@ -156,7 +169,10 @@ func farApart(n *network.Network) (source, sink int) {
 			}
 		}
 		for _, to := range reached[1:] {
-			score := []int{len(reached), min(len(neighbours[from]), len(neighbours[to]), 2), hops[to]}
+			score := []int{len(reached), 1, hops[to]}
+			if slices.Compare(score, best) > 0 && !carries(n, from, to) {
+				score[1] = 0
+			}
 			if slices.Compare(score, best) > 0 {
 				best, source, sink = score, from, to
 			}

@@ -5,9 +5,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding"
 
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/sheet"
@@ -30,7 +32,28 @@ type price struct {
 // ApplyCosts returns a copy of n with the costs in a CSV, YAML or JSON file.
 // Arcs that the file does not name keep their cost.
 func ApplyCosts(n *network.Network, name string, data []byte) (*network.Network, error) {
-	prices, notation, err := readPrices(name, data)
+	priced, err := applyCosts(n, name, data, nil)
+	if err == nil || utf8.Valid(data) || len(data) > maxGuessSize {
+		return priced, err
+	}
+	// The right code page is one in which the arcs' ids are the topology's.
+	for _, codePage := range textfile.CodePages {
+		if priced, otherErr := applyCosts(n, name, data, codePage); otherErr == nil {
+			return priced, nil
+		}
+	}
+	return nil, err
+}
+
+// maxGuessSize keeps a bad file quick to refuse although it is read many times.
+const maxGuessSize = 1 << 20
+
+func applyCosts(n *network.Network, name string, data []byte, codePage encoding.Encoding) (*network.Network, error) {
+	text, _, err := textfile.DecodeAs(data, codePage)
+	if err != nil {
+		return nil, textfile.Errorf(name, 0, "%v", err)
+	}
+	prices, notation, err := readPrices(name, text)
 	if err != nil {
 		return nil, err
 	}
@@ -79,11 +102,7 @@ func ApplyCosts(n *network.Network, name string, data []byte) (*network.Network,
 }
 
 // readPrices goes by content, and by the file's name where both forms fit.
-func readPrices(name string, data []byte) ([]price, units.Notation, error) {
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return nil, units.Notation{}, textfile.Errorf(name, 0, "%v", err)
-	}
+func readPrices(name, text string) ([]price, units.Notation, error) {
 	table, tableErr := sheet.Read(name, text, costColumns)
 	isCSV := strings.EqualFold(filepath.Ext(name), ".csv")
 	hasHeader := !errors.Is(tableErr, sheet.ErrNoHeader)

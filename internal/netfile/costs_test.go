@@ -1,6 +1,13 @@
 package netfile
 
-import "testing"
+import (
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+)
 
 var costFiles = map[string]string{
 	"clean.csv":   "arc,cost\n007,1250\nlag7,2.5\n",
@@ -26,6 +33,16 @@ func TestApplyCosts(t *testing.T) {
 	}
 	if n.Arcs[0].Cost.Decimal.String() != "0.1" {
 		t.Error("the original changed")
+	}
+}
+
+func TestTheTopologyTellsACostsFilesCodePage(t *testing.T) {
+	for id, codePage := range map[string]encoding.Encoding{"Łódź": charmap.Windows1250, "Plzeň": charmap.Windows1250, "Москва": charmap.Windows1251, "東京": japanese.ShiftJIS} {
+		data, _ := codePage.NewEncoder().Bytes([]byte("arc;cost\n" + id + ";7\n"))
+		priced, err := ApplyCosts(parse(t, strings.Replace(core, "id: NO", "id: "+id, 1)), "c.csv", data)
+		if err != nil || priced.Arcs[3].Cost.Decimal.String() != "7" {
+			t.Errorf("%s: %v", id, err)
+		}
 	}
 }
 

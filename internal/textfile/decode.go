@@ -14,6 +14,11 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
@@ -86,6 +91,13 @@ func DecodeAs(data []byte, codePage encoding.Encoding) (text string, assumed boo
 		return "", false, fmt.Errorf("line %d holds a zero byte: the file is damaged, or is not text", LineAt(text, at))
 	}
 	return norm.NFC.String(text), assumed, nil
+}
+
+// CodePages are those in which Windows saves plain text, Western first.
+var CodePages = []encoding.Encoding{
+	charmap.Windows1252, charmap.Windows1250, charmap.Windows1251, charmap.Windows1253, charmap.Windows1254,
+	charmap.Windows1255, charmap.Windows1256, charmap.Windows1257, charmap.Windows1258, charmap.Windows874,
+	japanese.ShiftJIS, simplifiedchinese.GBK, korean.EUCKR, traditionalchinese.Big5,
 }
 
 // tidier also drops the byte-order marks that joined files have in the middle.

@@ -73,7 +73,7 @@ func TestDecodeRefuses(t *testing.T) {
 
 func TestReadStopsAtTheLimit(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "huge")
-	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, 1<<32)); err != nil {
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, MaxSize+1)); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := Read(path); !errors.Is(err, errTooLarge) {

@@ -35,7 +35,7 @@ func decodeWestern(data []byte) ([]byte, error) {
 // inside words (Central European).
 func looksWestern(text string) bool {
 	const (
-		punctuation = "\u00a0–—‘’“”„«»…·•°´®©™€×"
+		punctuation = "\u00a0–—‘’“”„«»…·•°´®©™€×²§"
 		longestRun  = 2 // as in "ção"
 	)
 	line, run := []rune(" "+text+" "), 0

@@ -75,7 +75,7 @@ func (n Notation) Decimal(text string) (decimal.Decimal, error) {
 	if err != nil {
 		return decimal.Zero, err
 	}
-	if !plain.MatchString(digits) {
+	if !isSimple(digits) && !plain.MatchString(digits) {
 		return decimal.Zero, fmt.Errorf("%s is not a number", textfile.Quote(text))
 	}
 	number, err := decimal.NewFromString(digits)
@@ -92,6 +92,8 @@ func (n Notation) Decimal(text string) (decimal.Decimal, error) {
 func (n Notation) standard(text string) (string, error) {
 	withPoint := strings.Replace(text, ",", ".", 1)
 	switch {
+	case isSimple(text):
+		return text, nil
 	case twoWays.MatchString(text):
 		return n.settle(text)
 	case commaGroups.MatchString(text):
@@ -102,6 +104,13 @@ func (n Notation) standard(text string) (string, error) {
 		return blanks.Replace(withPoint), nil
 	}
 	return withPoint, nil
+}
+
+// isSimple spares most numbers the patterns: it admits digits round one point,
+// unless exactly three follow it.
+func isSimple(text string) bool {
+	whole, fraction, _ := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	return whole != "" && len(fraction) != 3 && strings.Trim(whole+fraction, "0123456789") == ""
 }
 
 // settle decides whether the mark in "1,250" or "1.250" groups thousands.
