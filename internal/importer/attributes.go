@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -166,10 +167,15 @@ func (g glossary) unused() []string {
 
 // probability reads a value that its name may say is a percentage.
 func (a attribute) probability() (decimal.Decimal, error) {
-	if a.unit == "%" && !strings.HasSuffix(a.value, "%") {
-		return units.ParseProbability(a.value + "%")
+	p, err := units.ParseProbability(a.value)
+	switch {
+	case a.unit != "%" || strings.HasSuffix(a.value, "%"):
+		return p, err
+	case err == nil && !p.IsZero():
+		// A spreadsheet may save the cell that it shows as 99.9% as 0.999.
+		return p, fmt.Errorf("%s could be a fraction or a percentage: write %s%%, or remove the %% from the heading", textfile.Quote(a.value), p.Shift(2))
 	}
-	return units.ParseProbability(a.value)
+	return units.ParseProbability(a.value + "%")
 }
 
 // notation learns how the links' values for a role are written.

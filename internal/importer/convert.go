@@ -6,8 +6,6 @@ import (
 	"regexp"
 
 	"github.com/shopspring/decimal"
-	"gonum.org/v1/gonum/graph/simple"
-	"gonum.org/v1/gonum/graph/topo"
 
 	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
@@ -46,7 +44,7 @@ func convert(g *graph, options Options) (*network.Network, error) {
 	}
 	c.noteEach(g.vocabulary.links.unused(), "attribute", "ignored %s of links")
 	c.noteEach(g.vocabulary.nodes.unused(), "attribute", "ignored %s of nodes")
-	c.noteParts()
+	c.noteShape()
 	for _, warning := range netfile.Warnings(&c.network) {
 		c.notef("warning: %s", warning)
 	}
@@ -240,19 +238,5 @@ func (c *converter) noteLinks(ids []string, note string) {
 		c.notef("%s every link", note)
 	} else if len(ids) > 0 {
 		c.notef("%s %s: %s", note, count(len(ids), "link"), join(ids))
-	}
-}
-
-// noteParts warns of a network in pieces, between which nothing can flow.
-func (c *converter) noteParts() {
-	g := simple.NewUndirectedGraph()
-	for i := range c.network.Nodes {
-		g.AddNode(simple.Node(i))
-	}
-	for _, arc := range c.network.Arcs {
-		g.SetEdge(simple.Edge{F: simple.Node(arc.From), T: simple.Node(arc.To)})
-	}
-	if parts := len(topo.ConnectedComponents(g)); parts > 1 {
-		c.notef("the network is in %d parts, with no link between them", parts)
 	}
 }

@@ -109,6 +109,8 @@ func TestWhatIsSaid(t *testing.T) {
 		{"bare bits", header + "a,b,10000000000\n", Options{Unit: 1e9}, []string{"capacity: 10G", "are in bit/s"}},
 		{"bare units", header + "a,b,10\n", Options{Unit: 1e9}, []string{"capacity: 10G", "are in 1G"}},
 		{"a thousand or one", header + "a,b,\"1,000\"\n", Options{}, []string{"in.txt:2:", "thousands separator"}},
+		{"a fraction under %", "from,to,speed,availability (%)\na,b,1,0.999\n", Options{}, []string{"write 99.9%"}},
+		{"listed from both ends", header + "a,b,1\nb,a,1\n", Options{}, []string{`kept 1 parallel link as added capacity: "a-b#2"`}},
 		{"bytes", "from,to,speed (GB/s)\na,b,1\n", Options{}, []string{"in bytes"}},
 		{"German sheet", "Netzplan\n\nTO;From;speed_gbps;Availability\nb;a;2,5;99,9%\nb;c;1,250;99,999 %\n", Options{},
 			[]string{"from: a, to: b, capacity: 2.5G, availability: 0.999}", "capacity: 1.25G, availability: 0.99999}"}},
