@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/textfile"
 )
 
 // The exit statuses.
@@ -84,7 +84,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 // errorLines returns an error's lines, made safe for a terminal.
 func errorLines(err error) (lines []string) {
 	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
-		lines = append(lines, phrase.Safe(strings.ReplaceAll(line, "\t", "  ")))
+		lines = append(lines, textfile.Printable(strings.ReplaceAll(line, "\t", "  ")))
 	}
 	return lines
 }

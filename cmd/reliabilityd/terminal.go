@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"reliabilityd/internal/render"
-	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/textfile"
 )
 
 // terminalWidth returns the columns of w, or 0 if it is not a terminal.
@@ -40,6 +40,6 @@ func showProgress(cmd *cobra.Command, describe func() string) (stop func()) {
 
 func warn(cmd *cobra.Command, warnings []string) {
 	for _, warning := range warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", phrase.Safe(warning))
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", textfile.Printable(warning))
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"reliabilityd/internal/render"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/suggest"
+	"reliabilityd/internal/textfile"
 )
 
 func newWatchCommand() *cobra.Command {
@@ -91,7 +92,7 @@ func (w *watcher) open(ctx context.Context, c *client.Client) error {
 	status, err := c.Status(ctx)
 	if err != nil {
 		if ctx.Err() == nil {
-			fmt.Fprintf(w.stderr, "Listening, although %s\n", phrase.Safe(err.Error()))
+			fmt.Fprintf(w.stderr, "Listening, although %s\n", textfile.Printable(err.Error()))
 		}
 		return nil
 	}

@@ -8,6 +8,8 @@ import (
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/textfile"
+	"reliabilityd/internal/units"
 )
 
 // namedOutages keeps a summary short enough for a pager. The alert's message
@@ -28,7 +30,7 @@ func (o Observation) summary(monitor string, rule Rule, level float64) string {
 			text += " The event feed is silent, so there may be outages that are not known."
 		}
 	}
-	return phrase.Safe(monitor + ": " + text)
+	return textfile.Printable(monitor + ": " + text)
 }
 
 func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Duration) string {
@@ -41,11 +43,11 @@ func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Dura
 	default:
 		text = o.reading(rule) + ", healthy again"
 	}
-	return phrase.Safe(fmt.Sprintf("%s: %s after %s.", monitor, text, phrase.Duration(max(lasted, 0))))
+	return textfile.Printable(fmt.Sprintf("%s: %s after %s.", monitor, text, phrase.Duration(max(lasted, 0))))
 }
 
 func withdrawnSummary(monitor string, rule Rule) string {
-	return phrase.Safe(fmt.Sprintf("%s: the rule %s was removed or now watches something else. The network may not have recovered.", monitor, rule.Name))
+	return textfile.Printable(fmt.Sprintf("%s: the rule %s was removed or now watches something else. The network may not have recovered.", monitor, rule.Name))
 }
 
 // reading is a clause such as "availability of 5 from Paris to Wien is 0.9".
@@ -90,7 +92,7 @@ func (o Observation) level(metric Metric, value float64) string {
 	case metric != MaxFlow:
 		return strconv.FormatFloat(value, 'g', -1, 64)
 	case n != nil && value == float64(int64(value)):
-		return phrase.Capacity(int64(value), n.Unit)
+		return units.FormatCapacity(int64(value), n.Unit)
 	default:
 		return strconv.FormatFloat(value, 'f', -1, 64)
 	}
@@ -109,7 +111,7 @@ func (o Observation) causes() string {
 	for i, outage := range o.Problem.Outages {
 		outages[i] = describe(n, outage.Element) + " is down"
 		if outage.Limit > 0 {
-			outages[i] = describe(n, outage.Element) + " is degraded to " + phrase.Capacity(outage.Limit, n.Unit)
+			outages[i] = describe(n, outage.Element) + " is degraded to " + units.FormatCapacity(outage.Limit, n.Unit)
 		}
 	}
 	text := ", while " + phrase.List(outages, namedOutages) + "."

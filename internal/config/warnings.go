@@ -6,8 +6,8 @@ import (
 
 	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
-	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver/flow"
+	"reliabilityd/internal/units"
 )
 
 // Warnings lists what is valid but probably not meant.
@@ -28,7 +28,7 @@ func (c *Config) Warnings() (warnings []string) {
 		demand := p.Demand.Max()
 		if most := flow.New(n, p.Source, p.Sink).MaxFlow(n.AppendLimits(nil, nil), demand); most < demand {
 			warnings = append(warnings, fmt.Sprintf("monitor %q can never meet a demand of %s: with every arc up, its network carries %s",
-				m.Name, phrase.Capacity(demand, n.Unit), phrase.Capacity(most, n.Unit)))
+				m.Name, units.FormatCapacity(demand, n.Unit), units.FormatCapacity(most, n.Unit)))
 		}
 	}
 	return warnings

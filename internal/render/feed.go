@@ -10,6 +10,7 @@ import (
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/textfile"
 )
 
 // A Feed writes a daemon's messages as they come, one a line.
@@ -106,7 +107,7 @@ func (f *Feed) encode(typed any) {
 func (f *Feed) write(at time.Time, what string, cells ...string) {
 	cells = append([]string{pad(what, len("schedule"))}, cells...)
 	for i := range cells[:len(cells)-1] {
-		cells[i] = phrase.Safe(cells[i])
+		cells[i] = textfile.Printable(cells[i])
 		f.widths[i] = max(f.widths[i], uniseg.StringWidth(cells[i]))
 		cells[i] = pad(cells[i], f.widths[i])
 	}

@@ -5,6 +5,7 @@ import (
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/units"
 )
 
 // figures are a result's numbers in words.
@@ -23,7 +24,7 @@ func newFigures(r message.Result) figures {
 	}
 	f := figures{
 		demand:       phrase.Demand(network.Distribution(r.Demand), r.Unit),
-		maxFlow:      phrase.Capacity(r.MaxFlow, r.Unit),
+		maxFlow:      units.FormatCapacity(r.MaxFlow, r.Unit),
 		pi:           interval(r.PI, r.Bounds.PI),
 		r:            interval(r.R, r.Bounds.R),
 		availability: interval(r.Availability, r.Bounds.Availability),
@@ -63,7 +64,7 @@ func outageList(outages []message.Outage, omitted int, unit int64, limit int) st
 			item = outage.Kind().String() + " " + item
 		}
 		if outage.Status == message.Degraded {
-			item += " to " + phrase.Capacity(outage.Capacity, unit)
+			item += " to " + units.FormatCapacity(outage.Capacity, unit)
 		}
 		items = append(items, item)
 	}

@@ -13,6 +13,7 @@ import (
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/textfile"
 )
 
 // A PointWriter streams (d,b)-MCs. Only Finish makes the output look whole.
@@ -28,7 +29,7 @@ type PointWriter interface {
 func PointsText(w io.Writer, n *network.Network) PointWriter {
 	p := &pointsText{out: bufio.NewWriter(w)}
 	for _, arc := range n.Arcs {
-		id := phrase.Safe(arc.ID)
+		id := textfile.Printable(arc.ID)
 		width := max(uniseg.StringWidth(id), len(strconv.FormatInt(arc.Capacity.Max(), 10)))
 		p.header = append(p.header, pad("", width-uniseg.StringWidth(id))+id)
 		p.widths = append(p.widths, width)

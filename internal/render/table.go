@@ -1,5 +1,5 @@
 // Package render lays out results, points and a daemon's messages for a
-// terminal. All text passes through phrase.Safe on its way out, and a figure
+// terminal. All text passes through textfile.Printable on its way out, and a figure
 // that is not exact always shows as an interval.
 //
 // Write errors are left to the caller's writer to remember, except where
@@ -13,7 +13,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
-	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/textfile"
 )
 
 const gutter = "  "
@@ -28,7 +28,7 @@ type table struct {
 // add appends a row. Its last cell may run on past its column.
 func (t *table) add(cells ...string) {
 	for i := range cells {
-		cells[i] = phrase.Safe(cells[i])
+		cells[i] = textfile.Printable(cells[i])
 		if i == len(t.widths) {
 			t.widths = append(t.widths, 0)
 		}
@@ -54,5 +54,5 @@ func pad(text string, width int) string {
 
 // line writes one line of safe text.
 func line(w io.Writer, format string, args ...any) {
-	fmt.Fprintln(w, phrase.Safe(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(w, textfile.Printable(fmt.Sprintf(format, args...)))
 }

@@ -33,8 +33,6 @@ func TestPhrases(t *testing.T) {
 		{Nines(0), "∞"},
 		{MinutesAYear(1e-5), "5.26"},
 		{MinutesAYear(0.009975), "5,246"},
-		{Safe("Zürich 東京"), "Zürich 東京"},
-		{Safe("a\x1b[2J\r\n\u009b\u202e\xff"), `a\x1b[2J\r\n\u009b\u202e\xff`},
 		{List([]string{"a"}, 2), "a"},
 		{List([]string{"a", "b", "c"}, 3), "a, b and c"},
 		{List([]string{"a", "b", "c", "d"}, 2), "a, b and 2 more"},
@@ -47,8 +45,6 @@ func TestPhrases(t *testing.T) {
 		{Duration(90 * time.Second), "1m30s"},
 		{Duration(10 * time.Minute), "10m"},
 		{Duration(250 * time.Millisecond), "250ms"},
-		{Capacity(2500, 1e9), "2.5T"},
-		{Capacity(2500, 0), "2500"},
 		{Demand(network.Distribution{{Capacity: 4, Probability: 0.3}, {Capacity: 5, Probability: 0.7}}, 1e9), "{4G: 0.3, 5G: 0.7}"},
 	} {
 		if got, want := c[0], c[1]; got != want {

@@ -7,6 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/textfile"
 )
 
 const (
@@ -43,7 +44,7 @@ func Certainty(method solver.Method) string {
 	case solver.Sampled:
 		return "99% confidence interval"
 	default:
-		return Safe(string(method))
+		return textfile.Printable(string(method))
 	}
 }
 

@@ -1,6 +1,5 @@
-// Package phrase puts figures and names into words for people: in commands,
-// alert summaries and logs alike. It never rounds a probability to certainty,
-// and never lets a name drive the terminal.
+// Package phrase puts figures into words for people, in commands and alert
+// summaries alike. It never rounds a probability to certainty.
 package phrase
 
 import (
@@ -8,26 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 )
-
-// Safe spells out the characters of text that a terminal or a log would act on
-// instead of showing: escapes, line ends and changes of writing direction.
-func Safe(text string) string {
-	var b strings.Builder
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) {
-			b.WriteRune(r)
-		} else {
-			quoted := strconv.QuoteToASCII(text[:size])
-			b.WriteString(quoted[1 : len(quoted)-1])
-		}
-		text = text[size:]
-	}
-	return b.String()
-}
 
 // List joins items as a sentence would, and only counts those past the limit.
 func List(items []string, limit int) string {
