@@ -28,6 +28,8 @@ type Monitor struct {
 	Standing
 	// Local says that this daemon runs the monitor.
 	Local bool
+	// Trouble is why this daemon cannot publish or store for the monitor, or empty.
+	Trouble string
 	// Solves and Boundaries time this daemon's long computations.
 	Solves, Boundaries Timing
 }

@@ -1,6 +1,7 @@
 package board
 
 import (
+	"cmp"
 	"encoding/json"
 	"time"
 
@@ -42,8 +43,8 @@ func (m Monitor) status() message.Status {
 	if m.Latest != nil {
 		s.Monitors = append(s.Monitors, *m.Latest)
 	}
-	if m.Latest == nil || m.Failure != "" {
-		s.Waiting = append(s.Waiting, message.Waiting{Monitor: m.Name, Error: m.Failure})
+	if fault := cmp.Or(m.Failure, m.Trouble); m.Latest == nil || fault != "" {
+		s.Waiting = append(s.Waiting, message.Waiting{Monitor: m.Name, Error: fault})
 	}
 	for _, a := range m.Active() {
 		switch a.State {

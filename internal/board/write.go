@@ -76,10 +76,15 @@ func (b *Board) Report(name string, standing Standing) {
 	})
 }
 
+// SetTrouble says why a monitor's messages or state are held up, or with "" that they are not.
+func (b *Board) SetTrouble(name, trouble string) {
+	b.edit(name, func(m *Monitor) bool { m.Trouble = trouble; return true })
+}
+
 // Disown notes that this daemon no longer runs a monitor.
 func (b *Board) Disown(name string) {
 	b.edit(name, func(m *Monitor) bool {
-		if !m.Local {
+		if m.Trouble = ""; !m.Local {
 			return false
 		}
 		m.Local = false

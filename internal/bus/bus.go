@@ -66,6 +66,8 @@ func Connect(settings config.NATS, embedded *Server, name string, log *slog.Logg
 	b.connection, b.disconnect = context.WithCancelCause(context.Background())
 	options := []nats.Option{
 		nats.Name(name),
+		// Permissions can then keep other users from overhearing what JetStream sends us.
+		nats.CustomInboxPrefix("_INBOX.reliabilityd"),
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(250 * time.Millisecond),
 		nats.IgnoreAuthErrorAbort(),

@@ -54,6 +54,8 @@ type daemon struct {
 	url      string
 	solvers  *solver.Cache
 	capture  capture
+	// reprovision asks the session to look for missing streams.
+	reprovision atomic.Bool
 	// digest is the cluster.Digest of the configured monitors.
 	digest atomic.Pointer[string]
 
@@ -70,7 +72,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	d := &daemon{options: options, settings: c.Settings, level: &slog.LevelVar{}, url: c.NATS.URL.String(), solvers: &solver.Cache{}}
 	d.Shared = worker.Shared{
 		Board: &board.Board{}, Log: d.newLogger(), BoundaryCache: boundary.NewCache(),
-		Solves: lanes.Default(), Boundaries: lanes.Default(),
+		Solves: lanes.Default(), Boundaries: lanes.Background(), StreamMissing: func() { d.reprovision.Store(true) },
 	}
 
 	dir, err := bus.LockStateDir(c.StateDir)

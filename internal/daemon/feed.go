@@ -31,12 +31,10 @@ type feed struct {
 
 // take applies one message from the stream of events.
 func (l *loop) take(msg bus.Stored) {
-	now, before := time.Now(), l.ledger.Position().Sequence
-	if before > 0 && msg.Sequence > before+1 {
-		l.reportLoss(msg.Sequence - before - 1)
-	}
+	now := time.Now()
+	l.skipTo(msg.Sequence)
 	l.backlog = msg.Behind
-	if msg.Sequence <= before {
+	if msg.Sequence <= l.ledger.Position().Sequence {
 		// A peer's checkpoint has covered it.
 		l.Board.SetHealth(func(h *board.Health) { h.Backlog = msg.Behind })
 		return
@@ -69,7 +67,13 @@ func (l *loop) take(msg bus.Stored) {
 	l.Board.Judged(verdict, max(0, now.Sub(msg.Time)), msg.Behind)
 }
 
-func (l *loop) reportLoss(count uint64) {
+// skipTo reports any messages before the next that will never be read.
+func (l *loop) skipTo(next uint64) {
+	count := l.ledger.SkipTo(next)
+	if count == 0 {
+		return
+	}
+	l.unsaved = true
 	l.Board.SetHealth(func(h *board.Health) { h.LostEvents += count })
 	if l.rejectedLog.Allow() {
 		l.Log.Error("the stream dropped events before they were read, so outages may be wrong: send the state of every link again", "lost", count)

@@ -168,6 +168,7 @@ func (d *daemon) readEvents(ctx context.Context) (*bus.Reader, error) {
 		if replaced {
 			d.loop.ledger.Restart(at.Epoch + 1)
 		}
+		d.loop.skipTo(extent.FirstSeq)
 		d.loop.backlog = 0
 		d.Board.SetHealth(func(h *board.Health) { h.Sequence, h.Backlog = d.loop.ledger.Position().Sequence, 0 })
 	})
@@ -187,7 +188,11 @@ func (d *daemon) keepCheckpoints(ctx context.Context) error {
 	var complaint string
 	for {
 		start := time.Now()
-		err := errors.Join(d.capture.settle(ctx), d.checkpoint(ctx))
+		tend := d.capture.settle
+		if d.reprovision.Swap(false) {
+			tend = d.capture.provision
+		}
+		err := errors.Join(tend(ctx), d.checkpoint(ctx))
 		// Large ledgers are stored less often, so that it never takes much of a core.
 		pause := checkpointEvery + min(10*time.Since(start), 30*time.Second)
 		switch {

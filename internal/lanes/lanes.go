@@ -47,6 +47,12 @@ func Default() *Pool {
 	)
 }
 
+// Background returns a narrow pool, for work that should leave the cores to others.
+func Background() *Pool {
+	width := min(max(1, runtime.GOMAXPROCS(0)/4), 4)
+	return New(Lane{Width: width, Time: 50 * time.Millisecond}, Lane{Width: width, Time: time.Second}, Lane{Width: width})
+}
+
 // Run calls work, perhaps several times, until a call ends without having been
 // cancelled. It returns how long that call took, or the context's error.
 func (p *Pool) Run(ctx context.Context, work func(context.Context)) (time.Duration, error) {

@@ -45,6 +45,15 @@ type Sample struct {
 // Position returns the last message taken in.
 func (l *Ledger) Position() Position { return l.position }
 
+// SkipTo expects the next message to have a number, and returns how many that
+// leaves out. A ledger that has read nothing misses nothing.
+func (l *Ledger) SkipTo(next uint64) (missed uint64) {
+	if at := l.position.Sequence; at > 0 && next > at+1 {
+		missed, l.position.Sequence = next-at-1, next-1
+	}
+	return missed
+}
+
 // Snapshot returns a copy of what must be stored.
 func (l *Ledger) Snapshot() Snapshot {
 	s := Snapshot{Position: l.position, Networks: map[string]Page{}}

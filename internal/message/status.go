@@ -21,7 +21,7 @@ type Status struct {
 	// Undecided alerts have an interval that straddles their threshold. One
 	// that fires or is pending is in that list too.
 	Undecided []Alert `json:"undecided"`
-	// Waiting lists the monitors that have no figures yet, or whose last computation failed.
+	// Waiting lists the monitors that have no figures yet, or that have a fault.
 	Waiting []Waiting `json:"waiting"`
 
 	// Total counts the monitors on all pages.
@@ -38,7 +38,7 @@ type Status struct {
 // Waiting names a monitor without current figures.
 type Waiting struct {
 	Monitor string `json:"monitor"`
-	// Error is why its computation failed, or empty while the first is under way.
+	// Error is why it cannot compute, publish or store, or empty while its first computation is under way.
 	Error string `json:"error,omitempty"`
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"sync/atomic"
 
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/network"
@@ -23,18 +24,24 @@ const (
 type Job struct {
 	Kind Kind
 
-	version uint64
-	reason  message.Cause
-	problem network.Problem
+	newest  *atomic.Pointer[posed]
 	engine  Engine
 	tracker Tracker
 }
 
+// posed is one of the problems that a monitor was given.
+type posed struct {
+	version uint64
+	reason  message.Cause
+	problem network.Problem
+}
+
 // An Outcome is the result of a Job.
 type Outcome struct {
-	Job Job
-	Err error
+	Kind Kind
+	Err  error
 
+	posed
 	figures  solver.Figures
 	boundary message.Boundary
 }
@@ -57,19 +64,20 @@ func (m *Monitor) Jobs() []Job {
 }
 
 func (m *Monitor) job(kind Kind) Job {
-	return Job{Kind: kind, version: m.version, reason: m.reason, problem: m.problem, engine: m.engine, tracker: m.tracker}
+	return Job{Kind: kind, newest: &m.newest, engine: m.engine, tracker: m.tracker}
 }
 
 // Run computes, on any goroutine, until the context's deadline. If it was
-// cancelled it may be run again.
+// cancelled it may be run again. It takes the problem that is newest when it
+// starts, since it may have queued for long.
 func (j Job) Run(ctx context.Context) Outcome {
-	o := Outcome{Job: j}
+	o := Outcome{Kind: j.Kind, posed: *j.newest.Load()}
 	o.Err = guard(func() (err error) {
 		if j.Kind == SolveJob {
-			o.figures, err = j.engine.Solve(ctx, j.problem)
+			o.figures, err = j.engine.Solve(ctx, o.problem)
 			return err
 		}
-		summary, err := j.tracker.Update(ctx, j.problem)
+		summary, err := j.tracker.Update(ctx, o.problem)
 		o.boundary = message.NewBoundary(summary)
 		return err
 	})
@@ -79,10 +87,10 @@ func (j Job) Run(ctx context.Context) Outcome {
 // Finish takes in a job's outcome.
 func (m *Monitor) Finish(o Outcome) {
 	// Outages that came and went while it ran leave its result good.
-	if same(o.Job.problem, m.problem) {
-		o.Job = m.job(o.Job.Kind)
+	if same(o.problem, m.problem) {
+		o.posed = m.posed
 	}
-	if o.Job.Kind == SolveJob {
+	if o.Kind == SolveJob {
 		m.finishSolve(o)
 	} else {
 		m.finishBoundary(o)
@@ -91,15 +99,15 @@ func (m *Monitor) Finish(o Outcome) {
 
 func (m *Monitor) finishSolve(o Outcome) {
 	m.solving = false
-	if m.solved >= o.Job.version {
+	if m.solved >= o.version {
 		return
 	}
-	m.solved = o.Job.version
+	m.solved = o.version
 	switch {
 	case o.Err != nil:
 		m.failure = o.Err
 		return
-	case o.Job.version < m.version:
+	case o.version < m.version:
 		// What it compiled may answer the newest problem too.
 		before := m.answer.Figures
 		news, answered := m.news, m.answered
@@ -107,11 +115,11 @@ func (m *Monitor) finishSolve(o Outcome) {
 			m.news = news
 		}
 	}
-	m.accept(o.Job, o.figures)
+	m.accept(o.posed, o.figures)
 }
 
 func (m *Monitor) finishBoundary(o Outcome) {
-	m.bounding, m.bounded, m.boundary = false, o.Job.version, o.boundary
+	m.bounding, m.bounded, m.boundary = false, o.version, o.boundary
 	if o.Err != nil {
 		// The tracker's caches may be half changed. The probabilities do not depend on them.
 		m.tracker, m.boundary = nil, message.Boundary{Status: message.BoundaryFailed}

@@ -9,7 +9,10 @@ package monitor
 
 import (
 	"context"
+	"errors"
+	"math"
 	"slices"
+	"sync/atomic"
 
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/network"
@@ -42,11 +45,11 @@ type Monitor struct {
 	newTracker func() Tracker
 	tracker    Tracker
 
-	// problem is the newest, and version counts the problems so far.
-	problem network.Problem
-	version uint64
+	// posed is the newest problem. Its version counts the problems so far, and its
 	// reason is why the problem has changed since it was last answered.
-	reason message.Cause
+	posed
+	// newest is a copy for jobs to read.
+	newest atomic.Pointer[posed]
 
 	// answer is for the problem of version answered, which may not be the newest.
 	answer   Answer
@@ -74,6 +77,7 @@ func (m *Monitor) Pose(p network.Problem, cause message.Cause) {
 	}
 	m.problem, m.reason = p, weightier(m.reason, cause)
 	m.version++
+	m.newest.Store(new(m.posed))
 	m.consult()
 }
 
@@ -109,20 +113,24 @@ func (m *Monitor) consult() {
 		m.solved = m.version
 	}
 	if standing != solver.Unknown {
-		m.accept(m.job(SolveJob), figures)
+		m.accept(m.posed, figures)
 	}
 }
 
 // accept takes figures unless there are some for a newer problem.
-func (m *Monitor) accept(j Job, figures solver.Figures) {
-	version, p := j.version, j.problem
+func (m *Monitor) accept(asked posed, figures solver.Figures) {
+	version, p := asked.version, asked.problem
 	if version < m.answered {
+		return
+	}
+	if total := sum(figures.PI, figures.R, figures.Availability, figures.Shortfall); math.IsNaN(total) || math.IsInf(total, 0) {
+		m.failure = errors.New("internal fault: a figure is not a number")
 		return
 	}
 	if version == m.answered {
 		m.news = weightier(m.news, message.CauseRefined)
 	} else {
-		m.news = weightier(m.news, j.reason)
+		m.news = weightier(m.news, asked.reason)
 		m.answer.Boundary = message.Boundary{Status: message.BoundaryPending}
 		if m.newTracker == nil {
 			m.answer.Boundary.Status = message.BoundaryOff
@@ -139,6 +147,13 @@ func (m *Monitor) accept(j Job, figures solver.Figures) {
 		}
 	}
 	m.answer.Problem, m.answer.Figures, m.answered, m.failure = p, figures, version, nil
+}
+
+func sum(probabilities ...solver.Probability) (total float64) {
+	for _, p := range probabilities {
+		total += p.Value + p.Low + p.High
+	}
+	return total
 }
 
 // Answer returns the best answer so far, if there is one.

@@ -53,8 +53,11 @@ type custody struct {
 	// seq is the last update's.
 	seq uint64
 	// saveBy is when changes that can wait must be stored, or zero if there are none.
-	saveBy    time.Time
-	complaint string
+	saveBy time.Time
+	// undelivered is why the outbox was last left unsent, and resend when to try again.
+	undelivered error
+	resend      time.Time
+	complaint   string
 }
 
 var (
@@ -86,7 +89,7 @@ func (w *Worker) claim(ctx context.Context, order Order) error {
 	}
 	w.owned, w.lease = true, order.Lease
 	w.Board.Report(w.name, w.record.Standing)
-	return w.deliver(ctx)
+	return nil
 }
 
 func (w *Worker) inherit(stored Record, order Order) error {
@@ -125,9 +128,26 @@ func (w *Worker) save(ctx context.Context) error {
 }
 
 // release hands back the monitor, and the update numbers that were not used.
-func (w *Worker) release(ctx context.Context) error {
-	w.record.Owner, w.record.Reserved = "", w.seq
-	err := w.save(ctx)
-	w.record.Owner = w.ID
-	return err
+// Peers wait for as long as this daemon lives, so it tries for as long as it has its lease.
+func (w *Worker) release(ctx context.Context, order Order) error {
+	for order.Lease.Valid() {
+		var err error
+		if w.lease == nil {
+			err = w.claim(ctx, order)
+		}
+		if err == nil {
+			w.record.Owner, w.record.Reserved = "", w.seq
+			err = w.save(ctx)
+			w.record.Owner = w.ID
+		}
+		if err == nil || !w.owned {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return err
+		case <-time.After(storeRetry):
+		}
+	}
+	return errSuspended
 }

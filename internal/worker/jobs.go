@@ -95,13 +95,13 @@ func (w *Worker) launch(job monitor.Job) {
 func (w *Worker) finish(r result) {
 	w.jobs.core.Finish(r.Outcome)
 	w.Board.Time(w.name, func(solves, boundaries *board.Timing) {
-		if r.Job.Kind == monitor.SolveJob {
+		if r.Kind == monitor.SolveJob {
 			*solves = solves.Add(r.took)
 		} else {
 			*boundaries = boundaries.Add(r.took)
 		}
 	})
-	if r.Job.Kind == monitor.BoundaryJob {
+	if r.Kind == monitor.BoundaryJob {
 		w.jobs.lastBoundary = r.took
 		if r.Err != nil {
 			w.logFailure("cannot compute the boundary", r.Err)

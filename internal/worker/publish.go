@@ -3,6 +3,7 @@ package worker
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -21,6 +22,9 @@ const (
 	saveQuietWithin    = time.Minute
 	saveAlertingWithin = 5 * time.Second
 )
+
+// maxOutbox stops alerts from being judged while that many transitions wait for the broker.
+const maxOutbox = 1000
 
 // publish sends the monitor's news, if it has any. It does not wait for the broker.
 func (w *Worker) publish() error {
@@ -75,7 +79,7 @@ func (w *Worker) judging() bool {
 // it is sent, and forgotten only after the broker has stored it.
 func (w *Worker) judge(ctx context.Context) error {
 	urgent := w.seq+seqBlock/2 > w.record.Reserved || !w.saveBy.IsZero() && time.Now().After(w.saveBy)
-	if w.judging() {
+	if w.judging() && len(w.record.Outbox) < maxOutbox {
 		rules := append(slices.Clip(w.order.Monitor.Alerts), alert.FeedStale(), alert.MonitorFailed())
 		urgent = w.advance(rules, w.observe()) || urgent
 	}
@@ -83,10 +87,7 @@ func (w *Worker) judge(ctx context.Context) error {
 		return nil
 	}
 	w.record.Reserved = w.seq + seqBlock
-	if err := w.save(ctx); err != nil {
-		return err
-	}
-	return w.deliver(ctx)
+	return w.save(ctx)
 }
 
 func (w *Worker) observe() alert.Observation {
@@ -125,9 +126,12 @@ func (w *Worker) deliver(ctx context.Context) error {
 	if len(w.record.Outbox) == 0 {
 		return nil
 	}
+	if time.Now().Before(w.resend) {
+		return w.undelivered
+	}
 	for len(w.record.Outbox) > 0 {
 		if err := w.send(ctx, w.record.Outbox[0]); err != nil {
-			w.lease = nil
+			w.undelivered, w.resend = err, time.Now().Add(storeRetry)
 			return err
 		}
 		w.record.Outbox = w.record.Outbox[1:]
@@ -144,7 +148,10 @@ func (w *Worker) send(ctx context.Context, a message.Alert) error {
 		return errSuspended
 	}
 	once := jetstream.WithMsgID(a.ID + "." + strconv.Itoa(a.Notice))
-	if _, err := w.Bus.JS.Publish(ctx, w.Bus.Prefix.Alerts(w.name), data, once); err != nil {
+	if _, err := w.Bus.JS.Publish(ctx, w.Bus.Prefix.Alerts(w.name), data, once, jetstream.WithRetryAttempts(0)); err != nil {
+		if errors.Is(err, jetstream.ErrNoStreamResponse) {
+			w.StreamMissing()
+		}
 		return fmt.Errorf("publishing an alert: %w", err)
 	}
 	level := slog.LevelWarn
@@ -157,11 +164,10 @@ func (w *Worker) send(ctx context.Context, a message.Alert) error {
 
 // retire resolves the alerts of a monitor that has left the configuration.
 func (w *Worker) retire(ctx context.Context) error {
-	if !w.advance(nil, alert.Observation{}) {
-		return nil
-	}
-	if err := w.save(ctx); err != nil {
-		return err
+	if w.advance(nil, alert.Observation{}) {
+		if err := w.save(ctx); err != nil {
+			return err
+		}
 	}
 	return w.deliver(ctx)
 }

@@ -38,6 +38,8 @@ type Shared struct {
 	// Solves and Boundaries are apart, so that no boundary holds up a probability.
 	Solves, Boundaries *lanes.Pool
 	BoundaryCache      *boundary.Cache
+	// StreamMissing asks for the streams to be provisioned again. It must not block.
+	StreamMissing func()
 }
 
 // An Order is the whole of what a worker should be doing, so a newer one
@@ -120,12 +122,13 @@ func (w *Worker) Run(ctx context.Context) {
 			return
 		}
 		err := w.step(ctx, order)
-		if err == nil && (stopping || order.Engine == nil) {
-			err = w.release(ctx)
-			stopping = stopping || err == nil
+		retired := err == nil && order.Engine == nil
+		if stopping || retired {
+			err = errors.Join(err, w.release(ctx, order))
 		}
 		w.complain(ctx, err)
-		if stopping && (err == nil || !order.Lease.Valid() || errors.Is(err, errTaken)) {
+		// What could not be delivered is stored, for whoever comes next.
+		if stopping || retired {
 			return
 		}
 		timer.Reset(w.rest(err, order))
@@ -155,8 +158,9 @@ func (w *Worker) step(ctx context.Context, order Order) error {
 	if err != nil {
 		// We cannot tell what reached the broker. A new claim settles it, and repeats the update.
 		w.lease = nil
+		return err
 	}
-	return err
+	return w.deliver(ctx)
 }
 
 // obey passes an order, and what the clock has brought, to the monitor.
@@ -234,12 +238,16 @@ func (w *Worker) rest(err error, order Order) time.Duration {
 
 // complain logs a fault once, however often it recurs.
 func (w *Worker) complain(ctx context.Context, err error) {
-	switch {
-	case err == nil:
-		w.complaint = ""
-	case ctx.Err() != nil, errors.Is(err, errSuspended), errors.Is(err, errTaken), errors.Is(err, errBehind):
-	case err.Error() != w.complaint:
-		w.complaint = err.Error()
-		w.Log.Warn("cannot publish or store; trying again", "error", err)
+	var complaint string
+	if err != nil && ctx.Err() == nil && !errors.Is(err, errSuspended) && !errors.Is(err, errTaken) && !errors.Is(err, errBehind) {
+		complaint = err.Error()
+	}
+	if complaint == w.complaint {
+		return
+	}
+	w.complaint = complaint
+	w.Board.SetTrouble(w.name, complaint)
+	if complaint != "" {
+		w.Log.Warn("cannot publish or store", "error", err)
 	}
 }

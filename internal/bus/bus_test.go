@@ -1,0 +1,72 @@
+package bus
+
+import (
+	"crypto/rand"
+	"errors"
+	"log/slog"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"reliabilityd/internal/config"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newBus(t *testing.T) *Bus {
+	t.Helper()
+	settings, log := config.NATS{Listen: "127.0.0.1:0", Prefix: "site.a", Replicas: 1}, slog.New(slog.DiscardHandler)
+	server, err := StartServer(settings, t.TempDir(), log)
+	must(t, err)
+	t.Cleanup(server.Stop)
+	b, err := Connect(settings, server, "test", log)
+	must(t, err)
+	t.Cleanup(b.Close)
+	must(t, b.Provision(t.Context(), nil))
+	return b
+}
+
+func TestStoreSwapsValuesOfAnySize(t *testing.T) {
+	b, key := newBus(t), "test."+KeyToken("sw1:eth0 *")
+	// Random text does not compress into one message.
+	var large strings.Builder
+	for large.Len() < 1<<20 {
+		large.WriteString(rand.Text())
+	}
+	var revision uint64
+	for _, value := range []string{"small", large.String(), large.String() + "2"} {
+		next, err := b.State.Save(t.Context(), key, value, revision)
+		must(t, err)
+		if _, err := b.State.Save(t.Context(), key, "stale", revision); !errors.Is(err, ErrConflict) {
+			t.Fatalf("a write at an old revision gave %v", err)
+		}
+		var got string
+		if revision, err = b.State.Load(t.Context(), key, &got); err != nil || revision != next || got != value {
+			t.Fatalf("loaded %d bytes at revision %d, want %d at %d: %v", len(got), revision, len(value), next, err)
+		}
+	}
+	stream, err := b.JS.Stream(t.Context(), BucketStream(b.Names.State))
+	must(t, err)
+	info, err := stream.Info(t.Context(), jetstream.WithSubjectFilter(BucketSubject(b.Names.State, "part.>")))
+	must(t, err)
+	if len(info.State.Subjects) != 2 {
+		t.Errorf("the parts are %v, want only the last value's two", info.State.Subjects)
+	}
+}
+
+func TestTheEmbeddedServerIsClosedByDefault(t *testing.T) {
+	// Only the options are made, so nothing listens on these addresses.
+	for _, listen := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} {
+		if _, err := serverOptions(config.NATS{Listen: listen}, ""); err == nil {
+			t.Errorf("%s is accepted without credentials", listen)
+		}
+		_, err := serverOptions(config.NATS{Listen: listen, Token: "secret"}, "")
+		must(t, err)
+	}
+}

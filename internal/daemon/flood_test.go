@@ -1,0 +1,154 @@
+package daemon_test
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"go.uber.org/goleak"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/daemon"
+	"reliabilityd/internal/message"
+)
+
+func TestMain(m *testing.M) {
+	// The NATS server starts one clock for the whole process, and never stops it.
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("github.com/nats-io/nats-server/v2/server/ats.Register.func1"))
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// A flood sends events to a daemon in this process, whose memory it can then measure.
+type flood struct {
+	t      *testing.T
+	dir    string
+	js     jetstream.JetStream
+	client *client.Client
+	sent   int
+}
+
+func (f *flood) write(name, text string) {
+	must(f.t, os.WriteFile(filepath.Join(f.dir, "next"), []byte(text), 0o600))
+	must(f.t, os.Rename(filepath.Join(f.dir, "next"), filepath.Join(f.dir, name)))
+}
+
+// edit changes a probability, and swaps one monitor for another.
+func (f *flood) edit(round int) {
+	topology, err := os.ReadFile("../../configs/bridge/topology.yaml")
+	must(f.t, err)
+	f.write("topology.yaml", strings.Replace(string(topology), "{2: 0.1, 3: 0.9}", fmt.Sprintf("{2: 0.%03d, 3: 0.%03d}", 100+round, 900-round), 1))
+	f.write("reliabilityd.yaml", fmt.Sprintf(`
+nats: {listen: "127.0.0.1:0"}
+http: {listen: off}
+networks: [{name: core, topology: topology.yaml, stale_after: 1h}]
+monitors:
+  - {name: bridge, demand: 5, budget: 290, alerts: &rules [{name: AtRisk, metric: availability, below: 0.95}]}
+  - {name: round%d, demand: 4, alerts: *rules}
+`, round))
+}
+
+// round sends messages, a tenth of them malformed, with a reload in their midst.
+func (f *flood) round(round, count int) {
+	for i := range count {
+		body := fmt.Sprintf(`{"arc": "a%d", "status": %q}`, 1+i%6, []string{"down", "up", "up", "up", "up"}[i%5])
+		if i%10 == 9 {
+			body = []string{`{"arc": `, fmt.Sprintf(`{"arc": "x%d", "status": "down"}`, f.sent)}[i/10%2]
+		}
+		if i == count/2 {
+			f.edit(round)
+		}
+		_, err := f.js.PublishAsync(message.DefaultPrefix.Events("core"), []byte(body), jetstream.WithStallWait(time.Minute))
+		must(f.t, err)
+		f.sent++
+	}
+	name := fmt.Sprint("round", round)
+	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(20 * time.Millisecond) {
+		status, err := f.client.Status(f.t.Context())
+		must(f.t, err)
+		n := status.Networks[0]
+		if int(n.Accepted+n.Rejected) == f.sent && int(n.Rejected) == f.sent/10 &&
+			slices.ContainsFunc(status.Monitors, func(u message.Update) bool { return u.Monitor == name }) {
+			return
+		}
+		if time.Now().After(deadline) {
+			f.t.Fatalf("after %d messages the status is %+v", f.sent, status)
+		}
+	}
+}
+
+func usage() (heapMiB float64, goroutines int) {
+	// The second collection empties the pools that the server's buffers rest in.
+	runtime.GC()
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / (1 << 20), runtime.NumGoroutine()
+}
+
+func TestAFloodLeavesMemoryAndGoroutinesFlat(t *testing.T) {
+	rounds, perRound := 6, 500
+	if os.Getenv("RELIABILITYD_TEST_LONG") != "" {
+		rounds, perRound = 50, 20_000
+	}
+	f := &flood{t: t, dir: t.TempDir()}
+	f.edit(0)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	urls, ended := make(chan string, 1), make(chan error, 1)
+	go func() {
+		ended <- daemon.Run(ctx, daemon.Options{
+			Loader: config.NewLoader(filepath.Join(f.dir, "reliabilityd.yaml")).WithoutEnvironment(),
+			Logger: slog.New(slog.DiscardHandler), Ready: func(url string) { urls <- url },
+		})
+	}()
+	var url string
+	select {
+	case url = <-urls:
+	case err := <-ended:
+		t.Fatal(err)
+	}
+	conn, err := nats.Connect(url)
+	must(t, err)
+	defer conn.Close()
+	f.js, err = jetstream.New(conn)
+	must(t, err)
+	defer f.js.CleanupPublisher()
+	f.client, err = client.Connect(config.NATS{URL: config.URL(url), Prefix: config.DefaultPrefix})
+	must(t, err)
+	defer f.client.Close()
+
+	var heaps []float64
+	var goroutines []int
+	for round := range rounds {
+		f.round(round+1, perRound)
+		heap, count := usage()
+		heaps, goroutines = append(heaps, heap), append(goroutines, count)
+	}
+	t.Logf("%d messages; heap in MiB after each round %.0f; goroutines %d", f.sent, heaps, goroutines)
+	// The server's caches come and go by 8 MiB. A leak would lift even the least of the last third.
+	third := rounds / 3
+	if early, late := slices.Max(heaps[:third]), slices.Min(heaps[2*third:]); late > early+8 {
+		t.Errorf("the heap grew from %.0f to %.0f MiB", early, late)
+	}
+	if early, late := slices.Max(goroutines[:third]), slices.Min(goroutines[2*third:]); late > early+2 {
+		t.Errorf("the goroutines grew from %d to %d", early, late)
+	}
+	stop()
+	must(t, <-ended)
+}

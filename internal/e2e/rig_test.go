@@ -1,0 +1,355 @@
+package e2e
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/solver/solvertest"
+)
+
+const prefix = message.DefaultPrefix
+
+var names = bus.NamesFor(prefix)
+
+// bridge is the usual configuration. Its alert fires while a1 is down or degraded to 2.
+const bridge = `
+networks:
+  - {name: core, topology: topology.yaml}
+monitors:
+  - name: bridge
+    demand: 5
+    budget: 290
+    alerts:
+      - {name: AtRisk, metric: availability, below: 0.95, clear: 0.97, severity: page}
+`
+
+// A site is a folder with a configuration and the bridge's topology, and a way
+// to reach the daemons that run from it.
+type site struct {
+	tb  testing.TB
+	dir string
+	// settings are how the tests connect, and natsKeys how the daemon does.
+	settings config.NATS
+	natsKeys string
+	// conn and client are made at their first use, when a server should be there.
+	conn   func() *nats.Conn
+	client func() *client.Client
+}
+
+// newSite uses the embedded server, or the external binary if the suite has one.
+func newSite(tb testing.TB, configuration string) *site {
+	tb.Helper()
+	if externalServer != "" {
+		return siteAt(tb, configuration, newBroker(tb, "").start().url())
+	}
+	return embeddedSite(tb, configuration)
+}
+
+func embeddedSite(tb testing.TB, configuration string) *site {
+	tb.Helper()
+	address := freeAddress(tb)
+	return makeSite(tb, configuration, config.NATS{Listen: address}, "listen: "+address)
+}
+
+func siteAt(tb testing.TB, configuration, url string) *site {
+	tb.Helper()
+	return makeSite(tb, configuration, config.NATS{URL: config.URL(url)}, fmt.Sprintf("url: %q", url))
+}
+
+func makeSite(tb testing.TB, configuration string, settings config.NATS, natsKeys string) *site {
+	tb.Helper()
+	settings.Prefix = string(prefix)
+	s := &site{tb: tb, dir: tb.TempDir(), settings: settings, natsKeys: natsKeys}
+	s.conn = sync.OnceValue(func() (conn *nats.Conn) {
+		eventually(tb, func() (err error) {
+			conn, err = bus.Dial(s.settings, nats.MaxReconnects(-1), nats.ReconnectWait(10*time.Millisecond), nats.ReconnectJitter(0, 0))
+			return err
+		})
+		tb.Cleanup(conn.Close)
+		return conn
+	})
+	s.client = sync.OnceValue(func() (c *client.Client) {
+		eventually(tb, func() (err error) { c, err = client.Connect(s.settings); return err })
+		tb.Cleanup(c.Close)
+		return c
+	})
+	s.write("topology.yaml", bridgeTopology(tb))
+	s.configure(configuration)
+	return s
+}
+
+func bridgeTopology(tb testing.TB) string {
+	tb.Helper()
+	return readFile(tb, "../../configs/bridge/topology.yaml")
+}
+
+func readFile(tb testing.TB, path string) string {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	must(tb, err)
+	return string(data)
+}
+
+func (s *site) path(name string) string { return filepath.Join(s.dir, name) }
+
+// write saves a file as editors do: elsewhere, and then by rename.
+func (s *site) write(name, text string) {
+	s.tb.Helper()
+	must(s.tb, os.MkdirAll(filepath.Dir(s.path(name)), 0o700))
+	must(s.tb, os.WriteFile(s.path(name+".new"), []byte(text), 0o600))
+	must(s.tb, os.Rename(s.path(name+".new"), s.path(name)))
+}
+
+func (s *site) configure(configuration string) {
+	s.tb.Helper()
+	if !strings.Contains(configuration, "http:") {
+		configuration = "http: {listen: off}\n" + configuration
+	}
+	s.write("reliabilityd.yaml", "nats: {"+s.natsKeys+"}\n"+configuration)
+}
+
+// start starts a daemon, and does not wait for it.
+func (s *site) start(env ...string) *process {
+	s.tb.Helper()
+	return launch(s.tb, command(env, program, "run", "--config", s.path("reliabilityd.yaml")))
+}
+
+// output runs another command, and returns what it prints.
+func (s *site) output(args ...string) []byte {
+	s.tb.Helper()
+	cmd := command(nil, program, args...)
+	var complaints strings.Builder
+	cmd.Dir, cmd.Stderr = s.dir, &complaints
+	out, err := cmd.Output()
+	if err != nil {
+		s.tb.Fatalf("%v: %v\n%s", args, err, &complaints)
+	}
+	return out
+}
+
+// solve gives the figures by the other road: the solve command, in a fresh process.
+func (s *site) solve(args ...string) (result message.Result) {
+	s.tb.Helper()
+	must(s.tb, json.Unmarshal(s.output(append([]string{"solve", "--json"}, args...)...), &result))
+	return result
+}
+
+func (s *site) js() jetstream.JetStream {
+	s.tb.Helper()
+	js, err := jetstream.New(s.conn(), jetstream.WithDefaultTimeout(bus.RequestTimeout))
+	must(s.tb, err)
+	return js
+}
+
+// publish sends as any NATS client can, with no acknowledgement.
+func (s *site) publish(subject, body string) {
+	s.tb.Helper()
+	must(s.tb, s.conn().Publish(subject, []byte(body)))
+}
+
+// store sends until the message is acknowledged, and returns its sequence number.
+func (s *site) store(subject, body string) (sequence uint64) {
+	s.tb.Helper()
+	eventually(s.tb, func() error {
+		ack, err := s.js().Publish(s.tb.Context(), subject, []byte(body))
+		if err == nil {
+			sequence = ack.Sequence
+		}
+		return err
+	})
+	return sequence
+}
+
+// event stores an event for the network "core".
+func (s *site) event(body string) uint64 {
+	s.tb.Helper()
+	return s.store(prefix.Events("core"), body)
+}
+
+func (s *site) awaitStatus(check func(message.Status) error) (status message.Status) {
+	s.tb.Helper()
+	eventually(s.tb, func() (err error) {
+		if status, err = s.client().Status(s.tb.Context()); err != nil {
+			return err
+		}
+		return check(status)
+	})
+	return status
+}
+
+// awaitUpdate waits until a monitor's latest update passes every check.
+func (s *site) awaitUpdate(monitor string, checks ...check) (update message.Update) {
+	s.tb.Helper()
+	s.awaitStatus(func(status message.Status) error {
+		i := slices.IndexFunc(status.Monitors, func(u message.Update) bool { return u.Monitor == monitor })
+		if i < 0 {
+			return fmt.Errorf("%s has no update: %+v", monitor, status.Waiting)
+		}
+		update = status.Monitors[i]
+		return all(checks...)(update)
+	})
+	return update
+}
+
+// awaitAlerts waits until the stream of alerts reads as wanted, such as "bridge AtRisk firing".
+func (s *site) awaitAlerts(want ...string) (alerts []message.Alert) {
+	s.tb.Helper()
+	eventually(s.tb, func() (err error) {
+		if alerts, err = readStream[message.Alert](s, names.Alerts); err != nil {
+			return err
+		}
+		var got []string
+		for _, a := range alerts {
+			got = append(got, fmt.Sprint(a.Monitor, " ", a.Name, " ", a.State))
+		}
+		if !slices.Equal(got, want) {
+			return fmt.Errorf("the alerts are %q, want %q", got, want)
+		}
+		return nil
+	})
+	return alerts
+}
+
+func readStream[T any](s *site, stream string) (messages []T, err error) {
+	ctx, cancel := context.WithCancel(s.tb.Context())
+	defer cancel()
+	reader, err := bus.Read(ctx, s.js(), stream, "", bus.Start{})
+	if err != nil {
+		return nil, err
+	}
+	err = reader.CatchUp(func(msg bus.Stored) error {
+		messages = append(messages, *new(T))
+		return json.Unmarshal(msg.Data, &messages[len(messages)-1])
+	})
+	return messages, err
+}
+
+// An ear is a plain subscription.
+type ear[T any] struct {
+	tb           testing.TB
+	subscription *nats.Subscription
+}
+
+func listen[T any](s *site, subject string) ear[T] {
+	s.tb.Helper()
+	subscription, err := s.conn().SubscribeSync(subject)
+	must(s.tb, err)
+	must(s.tb, s.conn().Flush())
+	return ear[T]{s.tb, subscription}
+}
+
+func (e ear[T]) next() (value T) {
+	e.tb.Helper()
+	msg, err := e.subscription.NextMsg(patience)
+	must(e.tb, err)
+	must(e.tb, json.Unmarshal(msg.Data, &value))
+	return value
+}
+
+// until skips messages until one passes.
+func (e ear[T]) until(passes func(T) error) T {
+	e.tb.Helper()
+	for deadline := time.Now().Add(patience); ; {
+		value := e.next()
+		err := passes(value)
+		if err == nil {
+			return value
+		}
+		if time.Now().After(deadline) {
+			e.tb.Fatal(err)
+		}
+	}
+}
+
+// A check says what is wrong with an update.
+type check func(message.Update) error
+
+func all(checks ...check) check {
+	return func(u message.Update) error {
+		for _, check := range checks {
+			if err := check(u); err != nil {
+				return fmt.Errorf("update %d of %s: %w", u.Seq, u.Monitor, err)
+			}
+		}
+		return nil
+	}
+}
+
+func equal[T comparable](what string, got, want T) error {
+	if got != want {
+		return fmt.Errorf("%s is %v, want %v", what, got, want)
+	}
+	return nil
+}
+
+// outages takes them in any order, as "a1" for down and "a1=2" for degraded.
+func outages(want ...string) check {
+	return func(u message.Update) error {
+		var got []string
+		for _, o := range u.Outages {
+			got = append(got, strings.TrimSuffix(fmt.Sprint(o.ID(), "=", o.Capacity), "=0"))
+		}
+		slices.Sort(got)
+		return equal("outages", fmt.Sprint(got), fmt.Sprint(slices.Sorted(slices.Values(want))))
+	}
+}
+
+func cause(want message.Cause) check {
+	return func(u message.Update) error { return equal("cause", u.Cause, want) }
+}
+
+func boundaryIs(want message.BoundaryStatus) check {
+	return func(u message.Update) error { return equal("boundary", u.Boundary.Status, want) }
+}
+
+func staleIs(want bool) check {
+	return func(u message.Update) error { return equal("stale", u.Stale, want) }
+}
+
+func after(earlier message.Update) check {
+	return func(u message.Update) error { return equal("being later", u.Seq > earlier.Seq, true) }
+}
+
+func figures(want message.Result) check {
+	return func(u message.Update) error {
+		got := [...]float64{u.PI, u.R, u.Availability, u.Shortfall, float64(u.MaxFlow)}
+		for i, value := range [...]float64{want.PI, want.R, want.Availability, want.Shortfall, float64(want.MaxFlow)} {
+			if !solvertest.Close(got[i], value, 1e-9) {
+				return fmt.Errorf("the figures are %+v, want %+v", u.Result, want)
+			}
+		}
+		return nil
+	}
+}
+
+// bridgeFigures checks the monitor "bridge" against solve, with some arcs down.
+func (s *site) bridgeFigures(down ...string) check {
+	s.tb.Helper()
+	return all(outages(down...), figures(s.solve(withDown(down, "topology.yaml", "--demand=5", "--budget=290")...)))
+}
+
+func withDown(down []string, args ...string) []string {
+	for _, arc := range down {
+		args = append(args, "--down", arc)
+	}
+	return args
+}
+
+func setArc(arc string, status message.LinkStatus) string {
+	return fmt.Sprintf(`{"arc": %q, "status": %q}`, arc, status)
+}

@@ -1,0 +1,158 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/ledger"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/worker"
+)
+
+// record reads what is stored of a monitor.
+func (s *site) record(monitor string) (record worker.Record) {
+	s.tb.Helper()
+	eventually(s.tb, func() error {
+		_, err := bus.OpenStore(s.js(), names).Load(s.tb.Context(), worker.RecordKey(monitor), &record)
+		return err
+	})
+	return record
+}
+
+// awaitCheckpoint waits until the stored outages cover a message.
+func (s *site) awaitCheckpoint(sequence uint64) {
+	s.tb.Helper()
+	eventually(s.tb, func() error {
+		var snapshot ledger.Snapshot
+		if _, err := bus.OpenStore(s.js(), names).Load(s.tb.Context(), ledger.SnapshotKey, &snapshot); err != nil {
+			return err
+		}
+		return equal("the checkpoint", snapshot.Position.Sequence, sequence)
+	})
+}
+
+// seed stores keys as an earlier release would have left them.
+func (s *site) seed(keys map[string]json.RawMessage) jetstream.KeyValue {
+	s.tb.Helper()
+	bucket, err := s.js().CreateKeyValue(s.tb.Context(), jetstream.KeyValueConfig{Bucket: "reliability_state"})
+	must(s.tb, err)
+	for key, value := range keys {
+		_, err := bucket.Put(s.tb.Context(), key, value)
+		must(s.tb, err)
+	}
+	return bucket
+}
+
+// The fixture is what the first release stored. It must never be edited.
+func TestStateOfFormat1IsRead(t *testing.T) {
+	t.Parallel()
+	s := siteAt(t, readFile(t, "testdata/format1/reliabilityd.yaml"), newBroker(t, "").start().url())
+	s.write("topology.yaml", readFile(t, "testdata/format1/topology.yaml"))
+	var keys map[string]json.RawMessage
+	must(t, json.Unmarshal([]byte(readFile(t, "testdata/format1/state.json")), &keys))
+	s.seed(keys)
+	s.start().ready()
+
+	s.awaitUpdate("main", after(message.Update{Seq: 10_000}), outages("down", "lag=20", "rate=30", "r1:et-0/0/1", "spur", "duct"))
+	// The outbox is delivered, and then the timer that ran out meanwhile fires.
+	alerts := s.awaitAlerts("main AtRisk firing", "main Lasting firing")
+	if !alerts[1].Since.Equal(alerts[0].Since) {
+		t.Errorf("the timer started at %v, want %v", alerts[1].Since, alerts[0].Since)
+	}
+	s.event(`{"arc": "down", "status": "up", "time": "2020-01-01T00:00:00Z"}`)
+	s.event(`[{"arc": "lag", "status": "up"}, {"arc": "rate", "status": "up"}]`)
+	s.awaitUpdate("main", outages("down", "r1:et-0/0/1", "spur", "duct"))
+	alerts = s.awaitAlerts("main AtRisk firing", "main Lasting firing", "main AtRisk resolved", "main Lasting resolved")
+	must(t, equal("the id", alerts[2].ID, alerts[0].ID))
+}
+
+func TestStateThatCannotBeReadIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	b := newBroker(t, "").start()
+	for _, c := range []struct{ key, value, says string }{
+		{"format", `{"format": 2}`, "format version 2"},
+		{"outages", `{"format": 2, "data": []}`, "format version 2"},
+		{"monitor.bridge", `{"format": 1, "data": `, "damaged"},
+	} {
+		s := siteAt(t, bridge, b.url())
+		bucket := s.seed(map[string]json.RawMessage{c.key: []byte(c.value)})
+		s.start().refuses(c.says)
+		entry, err := bucket.Get(t.Context(), c.key)
+		must(t, err)
+		must(t, equal("the stored value", string(entry.Value()), c.value))
+		must(t, s.js().DeleteKeyValue(t.Context(), names.State))
+	}
+}
+
+func TestOutagesOutliveTheirEvents(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, bridge)
+	s.natsKeys += ", event_retention: 1s"
+	s.configure(bridge)
+	daemon := s.start().ready()
+	s.awaitCheckpoint(s.event(setArc("a5", message.Down)))
+	eventually(t, func() error {
+		extent, err := bus.Extent(t.Context(), s.js(), names.Events)
+		must(t, err)
+		return equal("the stored events", extent.Msgs, 0)
+	})
+	before := s.awaitUpdate("bridge", outages("a5"))
+	daemon.kill()
+	s.start().ready()
+	s.event(setArc("a6", message.Down))
+	s.awaitUpdate("bridge", after(before), outages("a5", "a6"))
+
+	for name := range s.js().StreamNames(t.Context()).Name() {
+		stream, err := s.js().Stream(t.Context(), name)
+		must(t, err)
+		must(t, equal(name+" having a limit", stream.CachedInfo().Config.MaxBytes > 0, true))
+	}
+}
+
+func TestADaemonThatCannotStartSaysWhy(t *testing.T) {
+	t.Parallel()
+	s := embeddedSite(t, bridge)
+	first := s.start().ready()
+	s.event(setArc("a5", message.Down))
+
+	s.start("RELIABILITYD_NATS_LISTEN=" + freeAddress(t)).refuses("in use by another reliabilityd")
+	s.start("RELIABILITYD_STATE_DIR="+t.TempDir()).refuses("cannot listen on "+s.settings.Listen, "nats.listen")
+	s.start("RELIABILITYD_STATE_DIR=" + s.path("topology.yaml/state")).refuses("not writable")
+
+	plain := newBroker(t, "")
+	plain.configure("")
+	siteAt(t, bridge, plain.start().url()).start().refuses("JetStream is off", "nats-server -js")
+
+	s.awaitUpdate("bridge", outages("a5"))
+	first.stop()
+}
+
+func TestAFullDiskIsReported(t *testing.T) {
+	t.Parallel()
+	s := embeddedSite(t, bridge)
+	must(t, os.Mkdir(s.path("state"), 0o700))
+	// A small file system in a namespace of its own is a real disk to fill.
+	inSmallDisk := func(script string) *exec.Cmd {
+		cmd := command([]string{"PROGRAM=" + program}, "unshare", "--map-root-user", "--mount", "sh", "-c", "mount -t tmpfs -o size=2m tmpfs state && "+script)
+		cmd.Dir = s.dir
+		return cmd
+	}
+	if err := inSmallDisk("true").Run(); err != nil {
+		t.Skipf("cannot mount a file system in a user namespace: %v", err)
+	}
+	const run = `exec "$PROGRAM" run --config reliabilityd.yaml`
+	launch(t, inSmallDisk("head -c 2000000 /dev/zero >state/ballast; "+run)).refuses("is full")
+
+	daemon := launch(t, inSmallDisk(run)).ready()
+	for i := range 40 {
+		s.publish(prefix.Events("core"), setArc(fmt.Sprint("a", 1+i%6), message.Up)+strings.Repeat(" ", 100_000))
+	}
+	daemon.refuses("cannot write to state_dir", "not full")
+}
