@@ -109,8 +109,7 @@ type list struct {
 }
 
 func (r *room) newList(key []byte, prune bool) list {
-	l := list{entry{flags: enumerated | current | priced}, r}
-	l.data, l.keyLength = append(r.buffer[:0], key...), int32(len(key))
+	l := list{entry{data: append(r.buffer[:0], key...), keyLength: int32(len(key)), flags: enumerated | current | priced}, r}
 	if prune {
 		l.flags |= pruned
 	}

@@ -89,11 +89,11 @@ func (f *floors) find(q *question, c *cut, d int64, lower lowerLimits) {
 func (f *floors) add(shared []uint64, outside int64) bool {
 	need := f.d + 1 - outside
 	if len(f.needs) <= maxCompared {
-		for j := len(f.needs) - 1; j >= 0; j-- {
+		for j, other := range slices.Backward(f.needs) {
 			switch {
-			case f.needs[j] >= need && subset(f.mask(j), shared):
+			case other >= need && subset(f.mask(j), shared):
 				return true
-			case f.needs[j] <= need && subset(shared, f.mask(j)):
+			case other <= need && subset(shared, f.mask(j)):
 				f.needs = slices.Delete(f.needs, j, j+1)
 				f.masks = slices.Delete(f.masks, j*f.words, (j+1)*f.words)
 			}

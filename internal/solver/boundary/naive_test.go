@@ -82,7 +82,7 @@ func (t truth) r(d int64) (r float64) {
 }
 
 // streamed returns what Enumerate gives, sorted.
-func streamed(t failer, p network.Problem) (points [][]int64, summary Summary) {
+func streamed(t failer, p network.Problem) (points [][]int64) {
 	t.Helper()
 	summary, err := Enumerate(t.Context(), p, Options{Point: func(x []int64) error {
 		points = append(points, slices.Clone(x))
@@ -92,7 +92,7 @@ func streamed(t failer, p network.Problem) (points [][]int64, summary Summary) {
 		t.Fatalf("Enumerate gave %d points and %+v, %v", len(points), summary, err)
 	}
 	slices.SortFunc(points, slices.Compare)
-	return points, summary
+	return points
 }
 
 func update(t failer, tracker *Tracker, p network.Problem) Summary {

@@ -31,7 +31,8 @@ func reason(err error, limit int) string {
 	return fmt.Sprintf("%v (the boundary limit is %d)", err, limit)
 }
 
-// precedents are situations that had too many points, the newest last.
+// precedents are situations that had too many points, the newest last. They also
+// serve for products that did not fit, where the rule is only a good guess.
 //
 // More capacity never means fewer points: for M′ ≤ M and d < V(M′), each d-MC
 // under M′ is min(X, M′) for a d-MC X of its own under M, which saves as much.

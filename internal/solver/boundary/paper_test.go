@@ -48,7 +48,7 @@ func TestExample2(t *testing.T) {
 		},
 	}
 	for d, missing := range map[int64][]int64{4: {2, 3, 3, 2, 0, 3}, 5: {4, 2, 3, 3, 3, 3}} {
-		got, _ := streamed(t, withBudget(solvertest.Bridge(d), 290))
+		got := streamed(t, withBudget(solvertest.Bridge(d), 290))
 		if diff := cmp.Diff(slices.SortedFunc(slices.Values(append(table4[d], missing)), slices.Compare), got); diff != "" {
 			t.Errorf("(%d,290)-MCs (-want +got):\n%s", d, diff)
 		}
@@ -86,7 +86,7 @@ func TestReferenceAnswers(t *testing.T) {
 				t.Errorf("r and pi are %v and %v, want %v and %v", *got.R, *got.PI, *a.R, *a.PI)
 			}
 			if a.Points != nil {
-				points, _ := streamed(t, p)
+				points := streamed(t, p)
 				if slices.SortFunc(a.Points, slices.Compare); !slices.EqualFunc(points, a.Points, slices.Equal) {
 					t.Errorf("points are %v, want %v", points, a.Points)
 				}

@@ -40,7 +40,7 @@ func TestPointsAndFiguresFollowTheirDefinitions(t *testing.T) {
 				p.Outages = solvertest.Event(t, p.Network, p.Outages)
 			}
 			truth, d := newTruth(p), p.Demand.Max()
-			points, _ := streamed(t, p)
+			points := streamed(t, p)
 			if diff := cmp.Diff(truth.points(d), points); diff != "" {
 				t.Fatalf("points (-want +got):\n%s", diff)
 			}
@@ -60,7 +60,7 @@ func TestPointsAreThoseThatMaxFlowAccepts(t *testing.T) {
 		var want [][]int64
 		testEveryCandidate(t, p, func(x []int64) { want = append(want, slices.Clone(x)) })
 		slices.SortFunc(want, slices.Compare)
-		if got, _ := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
+		if got := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	})

@@ -31,7 +31,8 @@ type Summary struct {
 // Work counts what one call really did at level d.
 type Work struct {
 	// CutsReused kept their cached d-MCs, and CutsRecomputed were enumerated.
-	// With CutsOverBudget, which Y dismissed, they make up all the cuts.
+	// With CutsOverBudget, which Y dismissed, they make up all the cuts, unless
+	// d ≥ v, where no cut is looked at.
 	CutsReused, CutsRecomputed, CutsOverBudget int
 	// CutsWithinBudget were cleared by Z, so that none of their points was priced.
 	CutsWithinBudget int

@@ -72,12 +72,21 @@ func (t *Tracker) Update(ctx context.Context, p network.Problem) (Summary, error
 	case t.upper.tooMany.cover(s):
 		return overLimit(errTooManyPoints, t.limit, Work{})
 	}
-	if err := t.cache.enter(ctx); err != nil {
-		return overLimit(err, t.limit, Work{})
+	if !t.light(p) {
+		if err := t.cache.enter(ctx); err != nil {
+			return overLimit(err, t.limit, Work{})
+		}
+		defer t.cache.leave()
 	}
-	defer t.cache.leave()
 	defer t.trim()
 	return t.solve(ctx, p, s)
+}
+
+// light reports whether an update promises so little work that it need not wait
+// its turn behind slow ones.
+func (t *Tracker) light(p network.Problem) bool {
+	const fewArcs, fewBytes = 16, 2 << 20
+	return len(p.Network.Arcs) <= fewArcs || t.upper.level != nil && t.lease.bytes <= fewBytes
 }
 
 // turnTo drops whatever is of no use for the topology and the demand of p.

@@ -3,10 +3,8 @@ package boundary
 import (
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -154,6 +152,11 @@ func TestHugeCapacities(t *testing.T) {
 	if got := update(t, tracker, p); got.Status != OverLimit || got.Work.Candidates != 1001 {
 		t.Errorf("no budget: %+v", got)
 	}
+	var last Progress
+	_, err := Enumerate(&fuse{t.Context(), 10, context.Canceled}, p, Options{Progress: func(now Progress) { last = now }})
+	if !errors.Is(err, context.Canceled) || last.Points == 0 {
+		t.Errorf("within an endless cut: %v after %+v", err, last)
+	}
 	// Moving units off the cheapest arc costs 1, 2 or 3 more: there are 7 ways to spend at most 3.
 	for _, c := range []struct{ extra, count int64 }{{3, 7}, {0, 1}, {2, 4}} {
 		if got := update(t, tracker, withBudget(p, huge+c.extra)); got.Status != Complete || got.Count != int(c.count) || got.Work.Candidates > 2000 {
@@ -163,14 +166,14 @@ func TestHugeCapacities(t *testing.T) {
 }
 
 func TestWideCuts(t *testing.T) {
-	// 70 arcs into a node and 1 beside them: the floors take more than one word.
+	// A detour beside 69 direct arcs: the floors take more than one word.
 	p := parallel(72, 1, 1)
 	p.Network.Nodes = make([]network.Node, 3)
 	p.Network.Arcs[0].To, p.Network.Arcs[70].From, p.Network.Arcs[71].From = 2, 2, 2
 	var want [][]int64
 	testEveryCandidate(t, p, func(x []int64) { want = append(want, slices.Clone(x)) })
 	slices.SortFunc(want, slices.Compare)
-	if got, _ := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
+	if got := streamed(t, p); !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("%d points, want %d", len(got), len(want))
 	}
 
@@ -198,46 +201,6 @@ func TestEndedContext(t *testing.T) {
 	}
 	if got := update(t, tracker, p); got.Count != 792 || got.Work.CutsReused == 0 || got.Work.CutsRecomputed == 0 {
 		t.Errorf("resumed: %+v", got)
-	}
-}
-
-func TestTrackersShareACache(t *testing.T) {
-	p, cache := solvertest.Grid(3, 3, 3), NewCache()
-	want, trackers := fromScratch(t, p), make([]*Tracker, 3*maxAtWork)
-	summaries := make([]Summary, len(trackers))
-	var wg sync.WaitGroup
-	for i := range trackers {
-		trackers[i] = NewTracker(DefaultLimit, cache)
-		wg.Go(func() { summaries[i], _ = trackers[i].Update(t.Context(), reloaded(p)) })
-	}
-	wg.Wait()
-	for i, tracker := range trackers {
-		if sameAnswer(t, summaries[i], want); tracker.upper.level.cuts != trackers[0].upper.level.cuts {
-			t.Errorf("tracker %d has its own cuts", i)
-		}
-	}
-
-	clear(trackers)
-	room := func() int {
-		cache.mu.Lock()
-		defer cache.mu.Unlock()
-		return cache.trackerRoom
-	}
-	for deadline := time.Now().Add(time.Minute); room() != trackerBytes; runtime.GC() {
-		if time.Now().After(deadline) {
-			t.Fatalf("dropped Trackers still hold %d bytes", trackerBytes-room())
-		}
-	}
-}
-
-func TestCacheDropsLists(t *testing.T) {
-	p, cache := solvertest.Grid(3, 3, 1), NewCache()
-	cache.listRoom = 3000
-	for p.Sink = 1; p.Sink < len(p.Network.Nodes); p.Sink++ {
-		sameAnswer(t, update(t, NewTracker(DefaultLimit, cache), p), fromScratch(t, p))
-	}
-	if cache.listRoom < 0 || len(cache.lists) > 4 {
-		t.Errorf("%d lists leave %d bytes", len(cache.lists), cache.listRoom)
 	}
 }
 

@@ -83,7 +83,7 @@ func (w *walker) tabulate(f *floors) {
 	w.ahead = slices.Grow(w.ahead[:0], size)[:size]
 	for j := range w.needs {
 		var capacity int64
-		for i := len(w.steps) - 1; i >= 0; i-- {
+		for i := range slices.Backward(w.steps) {
 			w.ahead[i*len(w.needs)+j] = uncovered
 			if f.covers(j, w.steps[i].position) {
 				w.ahead[i*len(w.needs)+j] = capacity

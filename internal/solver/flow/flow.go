@@ -102,7 +102,8 @@ func (g *Graph) Flow(arc int) int64 {
 func (g *Graph) FromSource(reached []bool) {
 	clear(reached)
 	reached[g.source] = true
-	queue := append(g.queue[:0], g.source)
+	queue := g.queue[:1]
+	queue[0] = g.source
 	for i := 0; i < len(queue); i++ {
 		for _, e := range g.leaving(queue[i]) {
 			if e.residual > 0 && !reached[e.to] {
@@ -132,7 +133,8 @@ func (g *Graph) measure(goal int32) bool {
 		distance[node] = unreached
 	}
 	distance[g.sink] = 0
-	queue := append(g.queue[:0], g.sink)
+	queue := g.queue[:1]
+	queue[0] = g.sink
 	for i := 0; i < len(queue); i++ {
 		further := distance[queue[i]] + 1
 		for _, e := range g.leaving(queue[i]) {

@@ -1,0 +1,69 @@
+package boundary
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/solver/solvertest"
+)
+
+func TestTrackersShareACache(t *testing.T) {
+	p, cache := solvertest.Grid(3, 3, 3), NewCache()
+	want, trackers := fromScratch(t, p), make([]*Tracker, 3*maxAtWork)
+	summaries := make([]Summary, len(trackers))
+	var wg sync.WaitGroup
+	for i := range trackers {
+		trackers[i] = NewTracker(DefaultLimit, cache)
+		wg.Go(func() { summaries[i], _ = trackers[i].Update(t.Context(), reloaded(p)) })
+	}
+	wg.Wait()
+	for i, tracker := range trackers {
+		if sameAnswer(t, summaries[i], want); tracker.upper.level.cuts != trackers[0].upper.level.cuts {
+			t.Errorf("tracker %d has its own cuts", i)
+		}
+	}
+
+	clear(trackers)
+	room := func() int {
+		cache.mu.Lock()
+		defer cache.mu.Unlock()
+		return cache.trackerRoom
+	}
+	for deadline := time.Now().Add(time.Minute); room() != trackerBytes; runtime.GC() {
+		if time.Now().After(deadline) {
+			t.Fatalf("dropped Trackers still hold %d bytes", trackerBytes-room())
+		}
+	}
+}
+
+func TestOnlyHeavyUpdatesWaitTheirTurn(t *testing.T) {
+	p, cache := solvertest.Grid(3, 4, 2), NewCache()
+	warm := NewTracker(DefaultLimit, cache)
+	want := update(t, warm, p)
+	for range maxAtWork {
+		cache.atWork <- struct{}{}
+	}
+	sameAnswer(t, update(t, warm, p), want)
+	if got := update(t, NewTracker(DefaultLimit, cache), solvertest.Bridge(5)); got.Count != 9 {
+		t.Errorf("a small network: %+v", got)
+	}
+	late, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+	defer cancel()
+	if got, err := NewTracker(DefaultLimit, cache).Update(late, p); err != nil || got.Status != OverLimit || got.Work != (Work{}) {
+		t.Errorf("a cold start: %+v, %v", got, err)
+	}
+}
+
+func TestCacheDropsLists(t *testing.T) {
+	p, cache := solvertest.Grid(3, 3, 1), NewCache()
+	cache.listRoom = 3000
+	for p.Sink = 1; p.Sink < len(p.Network.Nodes); p.Sink++ {
+		sameAnswer(t, update(t, NewTracker(DefaultLimit, cache), p), fromScratch(t, p))
+	}
+	if cache.listRoom < 0 || len(cache.lists) > 4 {
+		t.Errorf("%d lists leave %d bytes", len(cache.lists), cache.listRoom)
+	}
+}
