@@ -165,19 +165,49 @@ func TestLimitsChangeNoAnswer(t *testing.T) {
 		limit := rapid.IntRange(4, 60).Draw(t, "limit")
 		tracker := NewTracker(limit, cache)
 		for range 16 {
-			got, want := update(t, tracker, p), fromScratch(t, p)
-			below := p
-			below.Demand = network.Fixed(max(0, p.Demand.Max()-1))
-			switch {
-			case want.Cuts > limit || want.Count > limit:
-				want = Summary{Status: OverLimit, Reason: got.Reason}
-			case got.R == nil && fromScratch(t, below).Count > limit:
-				want.R, want.PI, want.Reason = nil, nil, got.Reason
-			}
-			if sameAnswer(t, got, want); got.R == nil && got.Reason == "" {
-				t.Fatalf("no reason for %+v", got)
-			}
+			checkUnderLimit(t, tracker, p)
 			p = change(t, shape, p)
+		}
+	})
+}
+
+func checkUnderLimit(t *rapid.T, tracker *Tracker, p network.Problem) {
+	got, want := update(t, tracker, p), fromScratch(t, p)
+	below := p
+	below.Demand = network.Fixed(max(0, p.Demand.Max()-1))
+	switch {
+	case want.Cuts > tracker.limit || want.Count > tracker.limit:
+		want = Summary{Status: OverLimit, Reason: got.Reason}
+	case got.R == nil && fromScratch(t, below).Count > tracker.limit:
+		want.R, want.PI, want.Reason = nil, nil, got.Reason
+	}
+	if sameAnswer(t, got, want); got.R == nil && got.Reason == "" {
+		t.Fatalf("no reason for %+v", got)
+	}
+}
+
+// Swapping two costs keeps C(M), and often a cut's count, while its points change.
+func TestCostEditsUnderABindingBudget(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p, full := pricedGrid(2, 3, rapid.Int64Range(2, 4).Draw(t, "demand")), int64(60)
+		if rapid.Bool().Draw(t, "one cut") {
+			p, full = parallel(5, 3, 6), 45
+		}
+		arc, saving := rapid.IntRange(0, len(p.Network.Arcs)-1), rapid.Int64Range(0, full/2+10)
+		p = withBudget(p, full-saving.Draw(t, "saving"))
+		tracker := NewTracker(rapid.SampledFrom([]int{10, 20, 40, 1000}).Draw(t, "limit"), nil)
+		for range 12 {
+			checkUnderLimit(t, tracker, p)
+			switch rapid.IntRange(0, 5).Draw(t, "change") {
+			case 4:
+				p = withBudget(p, full-saving.Draw(t, "saving"))
+			case 5:
+				p.Outages = solvertest.Event(t, p.Network, p.Outages)
+			default:
+				p = reloaded(p)
+				a, b := &p.Network.Arcs[arc.Draw(t, "arc")], &p.Network.Arcs[arc.Draw(t, "arc")]
+				a.Cost, b.Cost = b.Cost, a.Cost
+			}
 		}
 	})
 }
