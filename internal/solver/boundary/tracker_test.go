@@ -136,6 +136,18 @@ func TestOverLimitIsRemembered(t *testing.T) {
 	}
 }
 
+// Lower costs save less, so the same excess over the budget can leave fewer points.
+func TestOverLimitIsNotProvedAtLowerCosts(t *testing.T) {
+	p, tracker := withBudget(parallel(2, 3, 3), 5), NewTracker(2, nil)
+	if got := update(t, tracker, p); got.Status != OverLimit {
+		t.Errorf("at costs 1 and 2: %+v", got)
+	}
+	p = withBudget(withDearerArc(withDearerArc(p, 0, -1), 1, -1), 0)
+	if got := update(t, tracker, p); got.Status != Complete || got.Count != 1 {
+		t.Errorf("at costs 0 and 1: %+v", got)
+	}
+}
+
 // parallel returns arcs between two nodes, where arc i costs i+1.
 func parallel(arcs int, capacity, demand int64) network.Problem {
 	n := &network.Network{Nodes: make([]network.Node, 2)}
