@@ -25,7 +25,9 @@ const (
 // A Lease is one unbroken spell of membership. Once it has lapsed it is never
 // valid again, and whatever was owned under it must be claimed anew.
 type Lease struct {
-	bus     *bus.Bus
+	bus *bus.Bus
+	// stream is only read from: asking it for its Info would race with that.
+	stream  jetstream.Stream
 	id      string
 	digest  func() string
 	expiry  atomic.Pointer[time.Time]
@@ -34,7 +36,11 @@ type Lease struct {
 
 // Join takes a lease. Digest gives the Digest of the daemon's monitors at any time.
 func Join(ctx context.Context, b *bus.Bus, id string, digest func() string) (*Lease, error) {
-	l := &Lease{bus: b, id: id, digest: digest}
+	stream, err := b.JS.Stream(ctx, bus.BucketStream(b.Names.Leases))
+	if err != nil {
+		return nil, fmt.Errorf("opening the leases: %w", err)
+	}
+	l := &Lease{bus: b, stream: stream, id: id, digest: digest}
 	if err := l.renew(ctx); err != nil {
 		return nil, err
 	}
@@ -78,7 +84,31 @@ func (l *Lease) Keep(ctx context.Context, changed func()) error {
 	}
 }
 
-func (l *Lease) subject() string { return bus.BucketSubject(l.bus.Names.Leases, bus.KeyToken(l.id)) }
+// Alive reports whether a daemon holds a lease. Unlike Members, it knows of one that has only just joined.
+func (l *Lease) Alive(ctx context.Context, id string) (bool, error) {
+	if l.Members().Has(id) {
+		return true, nil
+	}
+	_, alive, err := l.read(ctx, l.subject(id))
+	return alive, err
+}
+
+func (l *Lease) read(ctx context.Context, subject string) (member Member, alive bool, err error) {
+	lease, err := l.stream.GetLastMsgForSubject(ctx, subject)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return member, false, nil
+	}
+	if err != nil {
+		return member, false, fmt.Errorf("reading a lease: %w", err)
+	}
+	// A daemon that has left leaves an empty value.
+	alive = json.Unmarshal(lease.Data, &member) == nil
+	return member, alive, nil
+}
+
+func (l *Lease) subject(id string) string {
+	return bus.BucketSubject(l.bus.Names.Leases, bus.KeyToken(id))
+}
 
 func (l *Lease) renew(ctx context.Context) error {
 	value, err := json.Marshal(Member{ID: l.id, Monitors: l.digest()})
@@ -87,7 +117,7 @@ func (l *Lease) renew(ctx context.Context) error {
 	}
 	// The lease runs from when the server stores it, which is later than this.
 	expiry := time.Now().Add(validFor)
-	if _, err := l.bus.JS.Publish(ctx, l.subject(), value); err != nil {
+	if _, err := l.bus.JS.Publish(ctx, l.subject(l.id), value); err != nil {
 		return fmt.Errorf("renewing the lease: %w", err)
 	}
 	if l.expiry.Load() != nil && !l.Valid() {
@@ -100,26 +130,18 @@ func (l *Lease) renew(ctx context.Context) error {
 // survey lists the leases. It asks rather than watches, because a key that
 // expires tells nobody.
 func (l *Lease) survey(ctx context.Context) error {
-	stream, err := l.bus.JS.Stream(ctx, bus.BucketStream(l.bus.Names.Leases))
-	if err != nil {
-		return fmt.Errorf("listing the leases: %w", err)
-	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(bus.BucketSubject(l.bus.Names.Leases, "*")))
+	bucket := l.bus.Names.Leases
+	extent, err := bus.Extent(ctx, l.bus.JS, bus.BucketStream(bucket), jetstream.WithSubjectFilter(bus.BucketSubject(bucket, "*")))
 	if err != nil {
 		return fmt.Errorf("listing the leases: %w", err)
 	}
 	var members Members
-	for _, subject := range slices.Sorted(maps.Keys(info.State.Subjects)) {
-		lease, err := stream.GetLastMsgForSubject(ctx, subject)
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			continue
-		}
+	for _, subject := range slices.Sorted(maps.Keys(extent.Subjects)) {
+		member, alive, err := l.read(ctx, subject)
 		if err != nil {
-			return fmt.Errorf("reading a lease: %w", err)
+			return err
 		}
-		// A daemon that has left leaves an empty value.
-		var member Member
-		if json.Unmarshal(lease.Data, &member) == nil {
+		if alive {
 			members = append(members, member)
 		}
 	}
@@ -130,6 +152,6 @@ func (l *Lease) survey(ctx context.Context) error {
 // Leave gives up the lease, so that peers need not wait for it to expire. Keep must have returned.
 func (l *Lease) Leave(ctx context.Context) error {
 	l.expiry.Store(&time.Time{})
-	_, err := l.bus.JS.Publish(ctx, l.subject(), nil)
+	_, err := l.bus.JS.Publish(ctx, l.subject(l.id), nil)
 	return err
 }

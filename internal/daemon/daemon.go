@@ -54,6 +54,8 @@ type daemon struct {
 	url      string
 	solvers  *solver.Cache
 	capture  capture
+	// warned belongs to the reloader.
+	warned map[string]bool
 	// reprovision asks the session to look for missing streams.
 	reprovision atomic.Bool
 	// digest is the cluster.Digest of the configured monitors.

@@ -24,6 +24,7 @@ func (d *daemon) watchFiles(ctx context.Context, read watch.Snapshot) {
 	var watching sync.WaitGroup
 	defer watching.Wait()
 	watching.Go(func() { watcher.Run(ctx) })
+	d.warn(d.Board.Config())
 	for {
 		asked := false
 		select {
@@ -43,7 +44,21 @@ func (d *daemon) watchFiles(ctx context.Context, read watch.Snapshot) {
 			err = d.capture.change(ctx, telemetrySubjects(c))
 		}
 		d.loop.call(ctx, func() { d.loop.reloaded(c, asked, err) })
+		if err == nil {
+			d.warn(c)
+		}
 	}
+}
+
+// warn logs what is valid but may not be meant, unless it did for the last configuration.
+func (d *daemon) warn(c *config.Config) {
+	warned := map[string]bool{}
+	for _, warning := range c.Warnings() {
+		if warned[warning] = true; !d.warned[warning] {
+			d.Log.Warn("check the configuration", "warning", warning)
+		}
+	}
+	d.warned = warned
 }
 
 // needsRestart refuses a change that a reload could only half apply.

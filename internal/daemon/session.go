@@ -111,7 +111,7 @@ func (d *daemon) takeState(ctx context.Context, msg bus.Stored) error {
 	case worker.IsRecordKey(key):
 		var record worker.Record
 		if err = d.Bus.State.Decode(ctx, key, msg.Data, &record); err == nil {
-			d.loop.call(ctx, func() { d.loop.observe(record) })
+			d.loop.call(ctx, func() { d.loop.observe(record, msg.Sequence) })
 		} else if errors.Is(err, bus.ErrSuperseded) {
 			return nil
 		}
@@ -121,7 +121,10 @@ func (d *daemon) takeState(ctx context.Context, msg bus.Stored) error {
 	return err
 }
 
-func (l *loop) observe(record worker.Record) {
+func (l *loop) observe(record worker.Record, revision uint64) {
+	if h := l.workers[record.Monitor]; h != nil && record.Owner != l.ID {
+		h.Contest(revision)
+	}
 	l.Board.Observe(record.Monitor, record.Standing)
 	if !record.Unsettled() {
 		delete(l.unsettled, record.Monitor)

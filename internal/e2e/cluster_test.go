@@ -218,3 +218,19 @@ func TestARolloutLeavesNoMonitorUnwatched(t *testing.T) {
 	old.write("topology.yaml", readFile(t, updated.path("topology.yaml")))
 	old.awaitUpdate("bridge", outages("new"))
 }
+
+func TestAnOwnerNoticesThatItsRecordWasWritten(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, bridge)
+	s.start().ready()
+	s.awaitUpdate("bridge")
+	// A peer that took the daemon for dead has claimed the monitor, used update numbers, and let go.
+	store, key := bus.OpenStore(s.js(), names), worker.RecordKey("bridge")
+	var record worker.Record
+	revision, err := store.Load(t.Context(), key, &record)
+	must(t, err)
+	record.Owner, record.Reserved = "", 50_000
+	_, err = store.Save(t.Context(), key, record, revision)
+	must(t, err)
+	s.awaitUpdate("bridge", after(message.Update{Seq: 50_000}))
+}

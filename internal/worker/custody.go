@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -76,7 +77,7 @@ func (w *Worker) claim(ctx context.Context, order Order) error {
 	}
 	// What we hold is at least as new as our own last write, and better than a lost record.
 	if ours := w.owned && (stored.Owner == w.ID || revision == 0); !ours {
-		if err := w.inherit(stored, order); err != nil {
+		if err := w.inherit(ctx, stored, order); err != nil {
 			return err
 		}
 	}
@@ -92,7 +93,7 @@ func (w *Worker) claim(ctx context.Context, order Order) error {
 	return nil
 }
 
-func (w *Worker) inherit(stored Record, order Order) error {
+func (w *Worker) inherit(ctx context.Context, stored Record, order Order) error {
 	if w.owned {
 		w.Log.Info("a peer has taken over the monitor", "owner", stored.Owner)
 		w.owned = false
@@ -101,8 +102,10 @@ func (w *Worker) inherit(stored Record, order Order) error {
 		w.Board.Disown(w.name)
 		w.Board.Observe(w.name, stored.Standing)
 	}
-	if stored.Owner != w.ID && order.Lease.Members().Has(stored.Owner) {
-		return errTaken
+	if stored.Owner != w.ID && stored.Owner != "" {
+		if alive, err := order.Lease.Alive(ctx, stored.Owner); alive || err != nil {
+			return cmp.Or(err, errTaken)
+		}
 	}
 	// Older outages than our predecessor's could resolve its alerts wrongly.
 	if health := w.Board.Health(); health.Sequence < stored.Read && health.Backlog > 0 {

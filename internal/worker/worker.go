@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -65,7 +66,9 @@ type Worker struct {
 	mu       sync.Mutex
 	next     Order
 	stopping bool
-	wake     chan struct{}
+	// rival is the newest revision of the record that names another owner.
+	rival uint64
+	wake  chan struct{}
 
 	// The rest belongs to Run.
 	order Order
@@ -85,6 +88,10 @@ func New(shared Shared, order Order) *Worker {
 
 // Send gives the worker a new order. It never waits.
 func (w *Worker) Send(order Order) { w.post(func() { w.next = order }) }
+
+// Contest tells the worker that a revision of its record names another owner.
+// If that is newer than its own, it falls silent now and not at its next write.
+func (w *Worker) Contest(revision uint64) { w.post(func() { w.rival = revision }) }
 
 // Stop has Run publish what is ready, hand back the monitor and return.
 func (w *Worker) Stop() { w.post(func() { w.stopping = true }) }
@@ -116,6 +123,10 @@ func (w *Worker) Run(ctx context.Context) {
 		}
 		w.mu.Lock()
 		order, stopping := w.next, w.stopping
+		if w.rival > w.revision {
+			w.lease = nil
+		}
+		w.rival = 0
 		w.mu.Unlock()
 
 		if stopping && !w.owned {
@@ -239,7 +250,8 @@ func (w *Worker) rest(err error, order Order) time.Duration {
 // complain logs a fault once, however often it recurs.
 func (w *Worker) complain(ctx context.Context, err error) {
 	var complaint string
-	if err != nil && ctx.Err() == nil && !errors.Is(err, errSuspended) && !errors.Is(err, errTaken) && !errors.Is(err, errBehind) {
+	usual := []error{errSuspended, errTaken, errBehind, bus.ErrConflict}
+	if err != nil && ctx.Err() == nil && !slices.ContainsFunc(usual, func(target error) bool { return errors.Is(err, target) }) {
 		complaint = err.Error()
 	}
 	if complaint == w.complaint {
