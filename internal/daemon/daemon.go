@@ -44,6 +44,8 @@ type Options struct {
 	Reload <-chan os.Signal
 	// Ready is called once, with the NATS URL, when events are first being taken. It must not block.
 	Ready func(url string)
+	// Serving is called once, before Ready, with the address of the page, unless http.listen is off.
+	Serving func(url string)
 }
 
 type daemon struct {

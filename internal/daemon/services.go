@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"reliabilityd/internal/api"
+	"reliabilityd/internal/web"
 )
 
 // startServices starts whatever reads the board and the streams. They run until
@@ -23,5 +24,20 @@ func (d *daemon) startServices(ctx context.Context, group *errgroup.Group) error
 		}
 		return nil
 	})
+	return d.startWeb(ctx, group, web.Sources{Board: d.Board, Log: d.Log})
+}
+
+func (d *daemon) startWeb(ctx context.Context, group *errgroup.Group, sources web.Sources) error {
+	if d.settings.HTTP.Listen == "" {
+		return nil
+	}
+	server, err := web.Listen(d.settings.HTTP.Listen, sources)
+	if err != nil {
+		return err
+	}
+	group.Go(func() error { return server.Serve(ctx) })
+	if d.options.Serving != nil {
+		d.options.Serving(server.URL())
+	}
 	return nil
 }
