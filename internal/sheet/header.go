@@ -14,7 +14,9 @@ import (
 type header struct {
 	cells, folded []string
 	// places holds each wanted column's position, or -1.
-	places    []int
+	places []int
+	// named counts the cells up to the last heading.
+	named     int
 	line      int
 	separator rune
 }
@@ -25,6 +27,7 @@ func matchHeader(cells []string, columns []Column) (header, bool) {
 		cells[i] = trim(cell)
 		h.folded = append(h.folded, Fold(cell))
 	}
+	h.named = filledWidth(cells)
 	for _, column := range columns {
 		place := -1
 		for _, name := range column.Names {
@@ -66,7 +69,7 @@ func (h header) read(name, body string) (*Table, error) {
 	for _, record := range records {
 		if h.overflows(record.Cells, narrowest) {
 			problems.Addf(record.Line, "the row has %d cells but the header has %d: a %q inside a value, such as a thousands separator or a decimal comma, needs quotes round the value",
-				len(record.Cells), filledWidth(h.cells), h.separator)
+				len(record.Cells), h.named, h.separator)
 		}
 		present, _ := slices.BinarySearch(others, len(record.Cells))
 		table.Rows = append(table.Rows, Row{record.Line, pick(record.Cells, h.places), pick(record.Cells, others[:present])})
@@ -111,14 +114,13 @@ var splitNumber = regexp.MustCompile(`\d,\d[\d.]* ?[%€kMGT]?,`)
 // overflows reports whether a row has more cells than it should, as when 1,000
 // is written with no quotes. A remark under an empty heading is no overflow.
 func (h header) overflows(cells []string, narrowest int) bool {
-	named, filled := filledWidth(h.cells), filledWidth(cells)
-	switch {
+	switch filled := filledWidth(cells); {
 	case filled > len(h.cells):
 		return true
 	case h.separator != ',':
 		return false
-	case filled > named:
-		return splitNumber.MatchString(cells[named-1] + "," + cells[named] + ",")
+	case filled > h.named:
+		return splitNumber.MatchString(cells[h.named-1] + "," + cells[h.named] + ",")
 	}
 	// The spill may have pushed only an empty cell past the end.
 	return len(cells) > max(len(h.cells), narrowest) && splitNumber.MatchString(strings.Join(cells, ","))
