@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -27,11 +28,11 @@ const (
 type Lease struct {
 	bus *bus.Bus
 	// stream is only read from: asking it for its Info would race with that.
-	stream  jetstream.Stream
-	id      string
-	digest  func() string
-	expiry  atomic.Pointer[time.Time]
-	members atomic.Pointer[Members]
+	stream   jetstream.Stream
+	id, term string
+	digest   func() string
+	expiry   atomic.Pointer[time.Time]
+	members  atomic.Pointer[Members]
 }
 
 // Join takes a lease. Digest gives the Digest of the daemon's monitors at any time.
@@ -40,7 +41,7 @@ func Join(ctx context.Context, b *bus.Bus, id string, digest func() string) (*Le
 	if err != nil {
 		return nil, fmt.Errorf("opening the leases: %w", err)
 	}
-	l := &Lease{bus: b, stream: stream, id: id, digest: digest}
+	l := &Lease{bus: b, stream: stream, id: id, term: rand.Text(), digest: digest}
 	if err := l.renew(ctx); err != nil {
 		return nil, err
 	}
@@ -84,13 +85,17 @@ func (l *Lease) Keep(ctx context.Context, changed func()) error {
 	}
 }
 
-// Alive reports whether a daemon holds a lease. Unlike Members, it knows of one that has only just joined.
-func (l *Lease) Alive(ctx context.Context, id string) (bool, error) {
-	if l.Members().Has(id) {
+// Term names this lease among all that the daemon has held.
+func (l *Lease) Term() string { return l.term }
+
+// Holds reports whether a daemon still holds the lease of a term. Unlike
+// Members, it knows of one that has only just joined.
+func (l *Lease) Holds(ctx context.Context, id, term string) (bool, error) {
+	if slices.ContainsFunc(l.Members(), func(m Member) bool { return m.ID == id && m.Term == term }) {
 		return true, nil
 	}
-	_, alive, err := l.read(ctx, l.subject(id))
-	return alive, err
+	member, alive, err := l.read(ctx, l.subject(id))
+	return alive && member.Term == term, err
 }
 
 func (l *Lease) read(ctx context.Context, subject string) (member Member, alive bool, err error) {
@@ -111,7 +116,7 @@ func (l *Lease) subject(id string) string {
 }
 
 func (l *Lease) renew(ctx context.Context) error {
-	value, err := json.Marshal(Member{ID: l.id, Monitors: l.digest()})
+	value, err := json.Marshal(Member{ID: l.id, Term: l.term, Monitors: l.digest()})
 	if err != nil {
 		return err
 	}

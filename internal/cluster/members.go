@@ -17,6 +17,8 @@ import (
 // A Member is a live daemon. It is the value of its lease.
 type Member struct {
 	ID string `json:"id"`
+	// Term names the lease, which is new after every restart or lapse.
+	Term string `json:"term"`
 	// Monitors is the Digest of its monitors' names.
 	Monitors string `json:"monitors"`
 }
@@ -29,11 +31,6 @@ func Digest(names []string) string {
 
 // Members are the live daemons, sorted by id.
 type Members []Member
-
-// Has reports whether the daemon is alive.
-func (ms Members) Has(id string) bool {
-	return slices.ContainsFunc(ms, func(m Member) bool { return m.ID == id })
-}
 
 // Agree reports whether every daemon has the same monitors as self.
 func (ms Members) Agree(self Member) bool {

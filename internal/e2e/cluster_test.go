@@ -84,8 +84,8 @@ func (f *fleet) awaitOwners(count int, absent ...string) {
 // fault does harm, and logs how long it takes until every monitor shows an event that was sent after it.
 func (f *fleet) fault(name string, harm func()) {
 	f.tb.Helper()
-	harm()
 	start := time.Now()
+	harm()
 	for _, status := range []message.LinkStatus{message.Down, message.Up} {
 		f.event(fmt.Sprintf(`{"node": "v", "status": %q, "time": %q}`, status, time.Now().Format(time.RFC3339Nano)))
 		f.awaitStatus(func(s message.Status) error {
@@ -233,4 +233,26 @@ func TestAnOwnerNoticesThatItsRecordWasWritten(t *testing.T) {
 	_, err = store.Save(t.Context(), key, record, revision)
 	must(t, err)
 	s.awaitUpdate("bridge", after(message.Update{Seq: 50_000}))
+}
+
+func TestADaemonThatRestartsHoldsOnToNoMonitorOfAPeer(t *testing.T) {
+	t.Parallel()
+	configuration := bridge
+	for i := range 20 {
+		configuration += fmt.Sprintf("  - {name: m%d, demand: 4, boundary_limit: 0}\n", i)
+	}
+	s := siteAt(t, configuration, newBroker(t, "").start().url())
+	every := func(check check) {
+		s.awaitStatus(func(status message.Status) error {
+			return equal("the current monitors", len(slices.DeleteFunc(status.Monitors, func(u message.Update) bool { return check(u) != nil })), 21)
+		})
+	}
+	first := s.start().ready()
+	every(outages())
+	// It is back before its lease ends, with its name on every monitor and only half of them its share.
+	first.kill()
+	s.start("RELIABILITYD_STATE_DIR=" + t.TempDir()).ready()
+	s.start().ready()
+	s.event(setArc("a5", message.Down))
+	every(outages("a5"))
 }

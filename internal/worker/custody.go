@@ -32,6 +32,8 @@ type Record struct {
 	Monitor string `json:"monitor"`
 	Network string `json:"network"`
 	board.Standing
+	// Term is the lease that the owner claimed under. The claim ends with it.
+	Term string `json:"term,omitempty"`
 	// Reserved is the highest seq that an update may have had.
 	Reserved uint64 `json:"reserved"`
 	// Read is how far the owner had read the stream of events.
@@ -49,6 +51,8 @@ type custody struct {
 	revision uint64
 	// owned says that record, which may have unsaved changes, is ours unless a peer has claimed it since.
 	owned bool
+	// signed says that our name may be in the store, even if the write seemed to fail.
+	signed bool
 	// lease is the one under which the claim was last confirmed, or nil.
 	lease *cluster.Lease
 	// seq is the last update's.
@@ -81,10 +85,8 @@ func (w *Worker) claim(ctx context.Context, order Order) error {
 			return err
 		}
 	}
-	if order.Engine != nil {
-		w.record.Network = order.Monitor.Network
-	}
-	w.revision, w.record.Reserved = revision, w.seq+seqBlock
+	w.record.Term, w.record.Reserved = order.Lease.Term(), w.seq+seqBlock
+	w.revision, w.signed = revision, true
 	if err := w.save(ctx); err != nil {
 		return err
 	}
@@ -103,7 +105,7 @@ func (w *Worker) inherit(ctx context.Context, stored Record, order Order) error 
 		w.Board.Observe(w.name, stored.Standing)
 	}
 	if stored.Owner != w.ID && stored.Owner != "" {
-		if alive, err := order.Lease.Alive(ctx, stored.Owner); alive || err != nil {
+		if held, err := order.Lease.Holds(ctx, stored.Owner, stored.Term); held || err != nil {
 			return cmp.Or(err, errTaken)
 		}
 	}
@@ -131,7 +133,7 @@ func (w *Worker) save(ctx context.Context) error {
 }
 
 // release hands back the monitor, and the update numbers that were not used.
-// Peers wait for as long as this daemon lives, so it tries for as long as it has its lease.
+// Peers wait for as long as the lease holds, so it tries for as long.
 func (w *Worker) release(ctx context.Context, order Order) error {
 	for order.Lease.Valid() {
 		var err error
@@ -143,7 +145,7 @@ func (w *Worker) release(ctx context.Context, order Order) error {
 			err = w.save(ctx)
 			w.record.Owner = w.ID
 		}
-		if err == nil || !w.owned {
+		if err == nil || errors.Is(err, errTaken) {
 			return err
 		}
 		select {

@@ -129,7 +129,7 @@ func (w *Worker) Run(ctx context.Context) {
 		w.rival = 0
 		w.mu.Unlock()
 
-		if stopping && !w.owned {
+		if stopping && !w.signed {
 			return
 		}
 		err := w.step(ctx, order)
@@ -177,7 +177,7 @@ func (w *Worker) step(ctx context.Context, order Order) error {
 // obey passes an order, and what the clock has brought, to the monitor.
 func (w *Worker) obey(ctx context.Context, order Order, resumed bool) {
 	old, now := w.order, time.Now()
-	w.order = order
+	w.order, w.record.Network = order, order.Monitor.Network
 	if w.jobs == nil || order.Engine != old.Engine {
 		w.jobs.cancel()
 		w.jobs = newJobs(ctx, monitor.New(order.Engine, w.trackers(order.Monitor.BoundaryLimit)))
