@@ -103,10 +103,10 @@ func (f *fleet) fault(name string, harm func()) {
 	}
 }
 
-func (f *fleet) leader() (leader *broker) {
+func (f *fleet) leader(name string) (leader *broker) {
 	f.tb.Helper()
 	eventually(f.tb, func() error {
-		stream, err := f.js().Stream(f.tb.Context(), names.Events)
+		stream, err := f.js().Stream(f.tb.Context(), name)
 		if err != nil {
 			return err
 		}
@@ -136,7 +136,7 @@ func TestAClusterKeepsWatchThroughFaults(t *testing.T) {
 		f.startDaemon(victim)
 		f.awaitOwners(3)
 
-		leader := f.leader()
+		leader := f.leader(names.Events)
 		f.fault("kill the stream's leader", leader.kill)
 		leader.start()
 		if !long {
@@ -144,6 +144,11 @@ func TestAClusterKeepsWatchThroughFaults(t *testing.T) {
 		}
 		f.awaitOwners(3)
 		f.fault("stop a daemon", f.daemons[victim].stop)
+		f.startDaemon(victim)
+		f.awaitOwners(3)
+		leader = f.leader(bus.BucketStream(names.Leases))
+		f.fault("kill a daemon and the leases' leader", func() { f.daemons[victim].kill(); leader.kill() })
+		leader.start()
 		f.startDaemon(victim)
 		f.awaitOwners(3)
 		f.fault("kill and restart every server", func() {
