@@ -127,7 +127,7 @@ func TestAClusterKeepsWatchThroughFaults(t *testing.T) {
 	events := startStream(f.site, 3, time.Duration(sized(500, 100))*time.Millisecond)
 	for round := range sized(1, 5) {
 		victim := round % 3
-		f.fault("pause a daemon", func() { f.daemons[victim].signal(syscall.SIGSTOP) })
+		f.fault("pause a daemon", f.daemons[victim].pause)
 		f.awaitOwners(2, f.id(victim))
 		f.daemons[victim].signal(syscall.SIGCONT)
 		f.awaitOwners(3)
@@ -182,7 +182,7 @@ func TestAPausedOwnerCannotOverwriteItsSuccessor(t *testing.T) {
 	updates := listen[message.Update](s, prefix.Updates("bridge"))
 
 	// The former owner will wake to a recovery that is long out of date.
-	former.signal(syscall.SIGSTOP)
+	former.pause()
 	s.event(setArc("a1", message.Up))
 	s.event(setArc("a2", message.Down))
 	successor := s.start("RELIABILITYD_STATE_DIR=" + t.TempDir())

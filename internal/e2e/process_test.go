@@ -103,6 +103,19 @@ func (p *process) signal(s syscall.Signal) {
 	must(p.tb, p.cmd.Process.Signal(s))
 }
 
+// pause returns once every thread has stopped, which may be a while after the signal.
+func (p *process) pause() {
+	p.tb.Helper()
+	p.signal(syscall.SIGSTOP)
+	eventually(p.tb, func() error {
+		var status syscall.WaitStatus
+		if _, err := syscall.Wait4(p.cmd.Process.Pid, &status, syscall.WUNTRACED|syscall.WNOHANG, nil); err != nil {
+			return err
+		}
+		return equal("being stopped", status.Stopped(), true)
+	})
+}
+
 func (p *process) kill() {
 	_ = p.cmd.Process.Kill() // It may have ended.
 	<-p.ended
