@@ -25,6 +25,7 @@ type Stored struct {
 type Reader struct {
 	messages jetstream.MessagesContext
 	release  func() bool
+	remove   func(context.Context) error
 	// backlog counts what is left of the messages that were there at the start.
 	backlog   uint64
 	delivered uint64
@@ -36,6 +37,8 @@ type Start struct {
 	After uint64
 	// Latest, in place of After, reads only the last of each subject's old messages.
 	Latest bool
+	// Since, where After is 0, leaves out what was stored earlier.
+	Since time.Time
 }
 
 // Read opens a Reader of the messages that match the filter, which may be
@@ -49,6 +52,9 @@ func Read(ctx context.Context, js jetstream.JetStream, stream, filter string, st
 	if start.Latest {
 		settings.DeliverPolicy, settings.OptStartSeq = jetstream.DeliverLastPerSubjectPolicy, 0
 	}
+	if start.After == 0 && !start.Since.IsZero() {
+		settings.DeliverPolicy, settings.OptStartSeq, settings.OptStartTime = jetstream.DeliverByStartTimePolicy, 0, &start.Since
+	}
 	consumer, err := js.CreateConsumer(ctx, stream, settings)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read stream %s: %w", stream, err)
@@ -58,7 +64,9 @@ func Read(ctx context.Context, js jetstream.JetStream, stream, filter string, st
 	if err != nil {
 		return nil, fmt.Errorf("cannot read stream %s: %w", stream, err)
 	}
-	return &Reader{messages: messages, release: context.AfterFunc(ctx, messages.Stop), backlog: consumer.CachedInfo().NumPending}, nil
+	info := consumer.CachedInfo()
+	remove := func(ctx context.Context) error { return js.DeleteConsumer(ctx, stream, info.Name) }
+	return &Reader{messages: messages, release: context.AfterFunc(ctx, messages.Stop), remove: remove, backlog: info.NumPending}, nil
 }
 
 // CaughtUp reports whether every message that was there at the start has been read.
@@ -113,6 +121,15 @@ func (r *Reader) each(done func() bool, handle func(Stored) error) error {
 func (r *Reader) Close() {
 	r.release()
 	r.messages.Stop()
+}
+
+// Discard is Close for readers that come and go quickly, whose consumers would
+// else pile up on the server until they expire.
+func (r *Reader) Discard(ctx context.Context) {
+	r.Close()
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_ = r.remove(ctx) // It will expire.
 }
 
 // Extent returns what a stream holds, on the word of its leader.

@@ -87,7 +87,6 @@ func NewBoundary(s boundary.Summary) Boundary {
 
 // NewResult joins a problem with its figures and its boundary.
 func NewResult(p network.Problem, f solver.Figures, b Boundary) Result {
-	interval := func(p solver.Probability) Interval { return Interval{p.Low, p.High} }
 	result := Result{
 		Schema:  Schema,
 		Source:  p.Network.Nodes[p.Source].ID,
@@ -102,7 +101,7 @@ func NewResult(p network.Problem, f solver.Figures, b Boundary) Result {
 		Shortfall:    f.Shortfall.Value,
 
 		Method:   f.Method,
-		Bounds:   Bounds{interval(f.PI), interval(f.R), interval(f.Availability), interval(f.Shortfall)},
+		Bounds:   Bounds{NewInterval(f.PI), NewInterval(f.R), NewInterval(f.Availability), NewInterval(f.Shortfall)},
 		Boundary: b,
 	}
 	if p.Budget.Valid {

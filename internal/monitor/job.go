@@ -72,7 +72,7 @@ func (m *Monitor) job(kind Kind) Job {
 // starts, since it may have queued for long.
 func (j Job) Run(ctx context.Context) Outcome {
 	o := Outcome{Kind: j.Kind, posed: *j.newest.Load()}
-	o.Err = guard(func() (err error) {
+	o.Err = Guard(func() (err error) {
 		if j.Kind == SolveJob {
 			o.figures, err = j.engine.Solve(ctx, o.problem)
 			return err
@@ -137,7 +137,8 @@ type PanicError struct {
 
 func (e PanicError) Error() string { return "internal fault: " + e.Value }
 
-func guard(work func() error) (err error) {
+// Guard calls work, and turns its panic into a PanicError.
+func Guard(work func() error) (err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = PanicError{Value: fmt.Sprint(value), Stack: debug.Stack()}

@@ -105,7 +105,7 @@ func (m *Monitor) Retry() {
 func (m *Monitor) consult() {
 	var figures solver.Figures
 	var standing solver.Standing
-	if err := guard(func() error { figures, standing = m.engine.Current(m.problem); return nil }); err != nil {
+	if err := Guard(func() error { figures, standing = m.engine.Current(m.problem); return nil }); err != nil {
 		m.failure, m.solved = err, m.version
 		return
 	}

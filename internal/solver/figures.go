@@ -18,6 +18,10 @@ type Probability struct {
 	Value, Low, High float64
 }
 
+// SurelyBelow reports whether all of p lies below all of q, by more than the
+// rounding errors of a long sum.
+func (p Probability) SurelyBelow(q Probability) bool { return p.High < q.Low*(1-1e-12) }
+
 // Figures answer a network.Problem. V is the maximum flow, d the demand, C the
 // cost and b the budget.
 type Figures struct {

@@ -1,0 +1,141 @@
+package insight
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"reliabilityd/internal/board"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/ledger"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/suggest"
+)
+
+// forecastBytes is a generous guess at one monitor's share of a page. It keeps
+// a page from computing many more forecasts than it can hold.
+const forecastBytes = 2 << 10
+
+// WhatIf tells what some events would do to the monitors of a network, and
+// changes nothing. The page fits into maxBytes of JSON; with 0, it is the whole.
+func (s *Service) WhatIf(ctx context.Context, r message.WhatIfRequest, maxBytes int) (message.WhatIf, error) {
+	limit, err := config.ParsePositiveDuration(cmp.Or(r.TimeLimit, config.DefaultTimeLimit.String()))
+	if err != nil || limit > MaxTime {
+		return message.WhatIf{}, refuse(http.StatusBadRequest, `the "time_limit" is %.40q: give a time such as "10s", up to a minute`, r.TimeLimit)
+	}
+	plan, err := s.newPlan(r)
+	if err != nil {
+		return message.WhatIf{}, err
+	}
+	rest, verdict, err := plan.resume(r.After)
+	if err != nil {
+		return message.WhatIf{}, err
+	}
+	page := message.WhatIf{
+		Schema: message.Schema, Network: plan.Name, Unit: plan.Topology.Unit, Stale: plan.Status.Stale,
+		Monitors: []message.Forecast{}, Total: len(plan.monitors),
+	}
+	page.Outages, page.OutagesOmitted = message.FitOutages(message.NewOutages(plan.Topology, plan.supposed), message.AlertOutageBytes)
+
+	batch, left := rest, room(maxBytes, page)
+	if maxBytes > 0 && len(rest) > 0 {
+		batch = rest[:min(len(rest), max(1, left/forecastBytes))]
+		limit = limit * time.Duration(len(batch)) / time.Duration(page.Total)
+	}
+	forecasts, err := s.forecast(ctx, plan, batch, limit)
+	if err != nil {
+		return message.WhatIf{}, err
+	}
+	for i, forecast := range forecasts {
+		if left -= size(forecast); maxBytes > 0 && left < 0 && i > 0 {
+			break
+		}
+		page.Monitors, verdict = append(page.Monitors, forecast), verdict.Worse(forecast.Verdict)
+	}
+
+	page.Partial = len(page.Monitors) < page.Total
+	if done := len(page.Monitors); done < len(rest) {
+		page.Next = strings.Join([]string{plan.basis, string(verdict), rest[done-1].Name}, ":")
+	} else {
+		page.Verdict = verdict
+	}
+	return page, nil
+}
+
+// A plan is a network as it stands, and as it would.
+type plan struct {
+	board.Network
+	monitors []board.Monitor
+	supposed []network.Outage
+	basis    string
+}
+
+var errPlanChanged = refuse(http.StatusConflict, "the outages or the configuration changed while the answer was being read: start again from the first page")
+
+func (s *Service) newPlan(r message.WhatIfRequest) (p plan, err error) {
+	if p.Network, err = s.network(r.Network); err != nil {
+		return p, err
+	}
+	if len(r.Events) == 0 {
+		return p, refuse(http.StatusBadRequest, `there is nothing to suppose: give "events", as in [{"arc": "a1", "status": "down"}]`)
+	}
+	if p.supposed, err = ledger.Suppose(p.Topology, p.Outages, r.Events); err != nil {
+		return p, refuse(http.StatusBadRequest, "%s", err)
+	}
+	basis := []any{p.Topology, p.Outages, p.supposed, p.Status.Stale}
+	for _, m := range s.board.Monitors() {
+		if m.Network != p.Name {
+			continue
+		}
+		if m.Problem.Network != p.Topology {
+			return p, errPlanChanged
+		}
+		m.Problem.Outages = p.Outages
+		p.monitors = append(p.monitors, m)
+		basis = append(basis, m.Name, m.Problem.Source, m.Problem.Sink, m.Problem.Demand, m.Problem.Budget, m.Alerts)
+	}
+	p.basis, err = fingerprint(basis...)
+	return p, err
+}
+
+// resume returns the monitors that come after a cursor, and the verdict on those before.
+func (p plan) resume(cursor string) ([]board.Monitor, message.Safety, error) {
+	if cursor == "" {
+		return p.monitors, message.Safe, nil
+	}
+	parts := strings.SplitN(cursor, ":", 3)
+	if len(parts) < 3 {
+		return nil, "", errCursor
+	}
+	if parts[0] != p.basis {
+		return nil, "", errPlanChanged
+	}
+	verdict, last := message.Safety(parts[1]), slices.IndexFunc(p.monitors, func(m board.Monitor) bool { return m.Name == parts[2] })
+	if last < 0 || verdict.Worse(verdict) != verdict {
+		return nil, "", errCursor
+	}
+	return p.monitors[last+1:], verdict, nil
+}
+
+// network finds a network by its name, or the only one.
+func (s *Service) network(name string) (board.Network, error) {
+	if err := s.ready(); err != nil {
+		return board.Network{}, err
+	}
+	var names []string
+	networks := s.board.Networks()
+	for _, n := range networks {
+		if n.Name == name || name == "" && len(networks) == 1 {
+			return n, nil
+		}
+		names = append(names, n.Name)
+	}
+	if name == "" {
+		return board.Network{}, refuse(http.StatusBadRequest, "there are %d networks: name one", len(networks))
+	}
+	return board.Network{}, refuse(http.StatusNotFound, "there is no network %.80q: %s", name, suggest.Hint(name, names, "the status lists them"))
+}

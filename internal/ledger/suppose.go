@@ -1,0 +1,39 @@
+package ledger
+
+import (
+	"encoding/json"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/netfile"
+	"reliabilityd/internal/network"
+)
+
+// Suppose returns the outages that some events would leave, and records nothing.
+// "Up" ends an outage, whatever reported it. The other statuses only take
+// capacity away, so that no plan looks safe for reviving a link by accident.
+func Suppose(n *network.Network, outages []network.Outage, events []message.Event) ([]network.Outage, error) {
+	data, err := json.Marshal(events)
+	if err != nil {
+		return nil, err
+	}
+	b := book{topology: n, index: netfile.NewIndex(n), limits: map[network.Element]int64{}}
+	supposed, err := b.parse(data)
+	if err != nil {
+		return nil, err
+	}
+	for _, outage := range outages {
+		b.limits[outage.Element] = outage.Limit
+	}
+	for _, e := range supposed {
+		old, limited := b.limits[e.element]
+		if !limited {
+			old = capacityOf(n, e.element)
+		}
+		if limit := e.report.limitOn(n, e.element); e.report.Status == message.Up {
+			delete(b.limits, e.element)
+		} else if limit < old {
+			b.limits[e.element] = limit
+		}
+	}
+	return b.outages(), nil
+}

@@ -1,0 +1,32 @@
+package message
+
+import "reliabilityd/internal/solver"
+
+// A DistributionRequest asks for the distribution of a monitor's maximum flow.
+type DistributionRequest struct {
+	Monitor string `json:"monitor"`
+}
+
+// A Distribution is that of the maximum flow, whatever the cost.
+type Distribution struct {
+	Method solver.Method `json:"method"`
+	// Bins rise from 0 to the maximum flow. One starts at each demand.
+	Bins []Bin `json:"bins"`
+}
+
+// A Bin holds the flows from From to To, both included.
+type Bin struct {
+	From        int64    `json:"from"`
+	To          int64    `json:"to"`
+	Probability float64  `json:"probability"`
+	Bounds      Interval `json:"bounds"`
+}
+
+// NewDistribution words a histogram.
+func NewDistribution(h solver.Histogram) Distribution {
+	d := Distribution{Method: h.Method, Bins: make([]Bin, len(h.Bins))}
+	for i, bin := range h.Bins {
+		d.Bins[i] = Bin{bin.From, bin.To, bin.Probability.Value, NewInterval(bin.Probability)}
+	}
+	return d
+}

@@ -1,0 +1,11 @@
+package solver
+
+// Fork returns an engine that starts from all that e has compiled. Nothing
+// that is asked of the fork changes e's answers, or holds up its Current.
+func (e *Engine) Fork() *Engine {
+	fork := NewEngine(e.settings, e.cache)
+	fork.model.Store(e.model.Load())
+	fork.rankingModel.Store(e.rankingModel.Load())
+	fork.solved.Store(e.solved.Load())
+	return fork
+}
