@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"reliabilityd/internal/api"
+	"reliabilityd/internal/insight"
 	"reliabilityd/internal/web"
 )
 
@@ -24,6 +25,10 @@ func (d *daemon) startServices(ctx context.Context, group *errgroup.Group) error
 		}
 		return nil
 	})
+	insights := insight.New(d.Board, d.Bus)
+	if err := insights.Serve(ctx, requests); err != nil {
+		return err
+	}
 	return d.startWeb(ctx, group, web.Sources{Board: d.Board, Log: d.Log})
 }
 
