@@ -23,8 +23,8 @@ const (
 	glanceWork     = 1 << 24
 	glanceLinkWork = 1 << 14
 	promptWork     = 5 << 26
-	// firstWidth is the width of the first partial diagram.
-	firstWidth = 1 << 12
+	// firstEdges is the size of a level of the first partial diagram.
+	firstEdges = 1 << 14
 
 	quickPricing  = 1 << 26
 	promptPricing = 1 << 31
@@ -53,7 +53,7 @@ type attempt struct {
 	samples *sample.Sampler
 
 	// The next round of each kind.
-	width    int
+	edges    int
 	floor    float64
 	pricing  int64
 	sampling int64
@@ -66,7 +66,7 @@ func (e *Engine) newAttempt(ctx context.Context) *attempt {
 	if !reused {
 		ev = new(evaluator)
 	}
-	return &attempt{evaluator: ev, ctx: ctx, engine: e, kept: &e.model, width: firstWidth, pricing: quickPricing}
+	return &attempt{evaluator: ev, ctx: ctx, engine: e, kept: &e.model, edges: firstEdges, pricing: quickPricing}
 }
 
 func (a *attempt) release() { a.engine.spare.Put(a.evaluator) }

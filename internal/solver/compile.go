@@ -68,7 +68,7 @@ func (a *attempt) tryComplete(work int64) error {
 
 // widenDiagram compiles the next partial diagram, and returns the work it took.
 func (a *attempt) widenDiagram() int64 {
-	m, stats, err := a.compile(Bounded, diagram.Options{Width: a.width, Floor: a.floor, Weights: a.hedgedWeights(a.model.graph)})
+	m, stats, err := a.compile(Bounded, diagram.Options{Width: max(1, a.edges/a.model.graph.MeanStates()), Floor: a.floor, Weights: a.hedgedWeights(a.model.graph)})
 	if err != nil {
 		a.widest = true
 		return stats.Work
@@ -79,7 +79,7 @@ func (a *attempt) widenDiagram() int64 {
 	// 0.7. Aim a little past the tolerance, but no further than some four times the work.
 	goal := max(negligibleWidth, a.engine.settings.Tolerance*a.bounds.short.Low)
 	a.floor = stats.Cutoff / min(24, max(3, 2*math.Pow(a.bounds.undecided/goal, 1/0.7)))
-	a.width = min(8*a.width, math.MaxInt32)
+	a.edges = min(8*a.edges, math.MaxInt32)
 	// Where most of the mass is still undecided, no diagram that fits will tell much.
 	a.widest = a.bounds.undecided > 0.5 && stats.Work > promptWork/4
 	return stats.Work

@@ -111,6 +111,15 @@ func New(spec Spec) *Graph {
 // Values returns the states of a link.
 func (g *Graph) Values(link int) []int64 { return g.Parts[g.Links[link].Part].Values }
 
+// MeanStates returns how many states a link has on average, rounded up.
+func (g *Graph) MeanStates() int {
+	total := 0
+	for link := range g.Links {
+		total += len(g.Values(link))
+	}
+	return max(1, (total+len(g.Links)-1)/max(1, len(g.Links)))
+}
+
 // Other returns the end of the link that is not node.
 func (l *Link) Other(node int) int { return l.From + l.To - node }
 

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -12,15 +13,17 @@ import (
 type variable struct {
 	values        []int64
 	probabilities []float64
-	// degraded is the probability of every state but the last.
+	// below[i] is the probability of the states before i, and degraded that of all but the last.
+	below    []float64
 	degraded float64
 }
 
 func newVariable(values []int64, weights []float64) variable {
-	var v variable
+	v := variable{below: []float64{0}}
 	for i, weight := range weights {
 		if weight > 0 {
 			v.values, v.probabilities = append(v.values, values[i]), append(v.probabilities, weight)
+			v.below = append(v.below, v.below[len(v.below)-1]+weight)
 		}
 	}
 	v.degraded = v.chanceBelow(v.top())
@@ -35,13 +38,12 @@ func (v *variable) statesBelow(limit int64) int {
 	return states
 }
 
-func (v *variable) chanceBelow(limit int64) float64 {
-	return sum(v.probabilities[:v.statesBelow(limit)])
-}
+func (v *variable) chanceBelow(limit int64) float64 { return v.below[v.statesBelow(limit)] }
 
 // drawAmong draws a value, given that its state is in [from, to).
 func (v *variable) drawAmong(random *rand.Rand, from, to int) int64 {
-	return v.values[from+choose(random, v.probabilities[from:to])]
+	passed, _ := slices.BinarySearch(v.below[from+1:to], v.below[from]+random.Float64()*(v.below[to]-v.below[from]))
+	return v.values[from+passed]
 }
 
 // choose returns an index with a chance in proportion to its weight.
@@ -128,6 +130,7 @@ func (w *worker) drawAll() {
 			w.drawn[i] = v.top()
 		} else {
 			w.drawn[i] = v.drawAmong(w.random, 0, len(v.values)-1)
+			w.work += int64(bits.Len(uint(len(v.values))))
 		}
 	}
 	w.work += int64(len(w.variables)) + 1
