@@ -70,3 +70,36 @@ func TestTheEmbeddedServerIsClosedByDefault(t *testing.T) {
 		must(t, err)
 	}
 }
+
+func TestASlowReaderGetsABacklogWholeAndInOrder(t *testing.T) {
+	b := newBus(t)
+	// The large ones end a pull by its bytes, and the small ones by its count.
+	const large, count = 12, 1000
+	for i := range count {
+		size := 1
+		if i < large {
+			size = 1 << 20
+		}
+		_, err := b.JS.PublishAsync(b.Prefix.Updates("m"), make([]byte, size))
+		must(t, err)
+	}
+	<-b.JS.PublishAsyncComplete()
+	reader, err := Read(t.Context(), b.JS, b.Names.Updates, "", Start{})
+	must(t, err)
+	defer reader.Close()
+	var read uint64
+	must(t, reader.CatchUp(func(msg Stored) error {
+		if read++; msg.Sequence != read || msg.Behind != count-read {
+			t.Fatalf("message %d is number %d, with %d behind", read, msg.Sequence, msg.Behind)
+		}
+		// The round trip lets the server get ahead.
+		return b.Conn.Flush()
+	}))
+	if read != count {
+		t.Errorf("read %d of %d", read, count)
+	}
+	must(t, b.JS.DeleteStream(t.Context(), b.Names.Updates))
+	if _, err := reader.Next(); err == nil {
+		t.Error("a deleted stream gave a message")
+	}
+}

@@ -4,9 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	pullMessages = 256
+	pullBytes    = 8 << 20
+	heartbeat    = time.Second
 )
 
 // A Stored message is one that a stream holds.
@@ -22,10 +31,18 @@ type Stored struct {
 
 // A Reader reads a stream in order, from some point on and without end. It
 // keeps no state on the server that matters: after any error, open another.
+//
+// It makes its own pull requests. The library's iterator drops messages when a
+// limit on bytes meets a backlog, and takes one late heartbeat for a lost consumer.
 type Reader struct {
-	messages jetstream.MessagesContext
-	release  func() bool
-	remove   func(context.Context) error
+	conn  *nats.Conn
+	inbox *nats.Subscription
+	// pullSubject takes the requests, and wanted is what is left of the last.
+	pullSubject string
+	wanted      int
+	inspect     func() (*jetstream.ConsumerInfo, error)
+	release     func() bool
+	remove      func(context.Context) error
 	// backlog counts what is left of the messages that were there at the start.
 	backlog   uint64
 	delivered uint64
@@ -59,14 +76,20 @@ func Read(ctx context.Context, js jetstream.JetStream, stream, filter string, st
 	if err != nil {
 		return nil, fmt.Errorf("cannot read stream %s: %w", stream, err)
 	}
-	// Pulling a little at a time leaves a flood on the server's disk, and out of our memory.
-	messages, err := consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(256, 8<<20), jetstream.PullHeartbeat(time.Second))
+	r := &Reader{
+		conn: js.Conn(), backlog: consumer.CachedInfo().NumPending,
+		pullSubject: jetstream.DefaultAPIPrefix + "CONSUMER.MSG.NEXT." + stream + "." + consumer.CachedInfo().Name,
+		inspect:     func() (*jetstream.ConsumerInfo, error) { return consumer.Info(ctx) },
+	}
+	if r.inbox, err = r.conn.SubscribeSync(r.conn.NewInbox()); err == nil {
+		// The requests bound what can be waiting.
+		err = r.inbox.SetPendingLimits(-1, -1)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read stream %s: %w", stream, err)
 	}
-	info := consumer.CachedInfo()
-	remove := func(ctx context.Context) error { return js.DeleteConsumer(ctx, stream, info.Name) }
-	return &Reader{messages: messages, release: context.AfterFunc(ctx, messages.Stop), remove: remove, backlog: info.NumPending}, nil
+	r.release = context.AfterFunc(ctx, r.unsubscribe)
+	return r, nil
 }
 
 // CaughtUp reports whether every message that was there at the start has been read.
@@ -74,26 +97,83 @@ func (r *Reader) CaughtUp() bool { return r.backlog == 0 }
 
 // Next waits for the next message.
 func (r *Reader) Next() (Stored, error) {
-	var patience []jetstream.NextOpt
-	if !r.CaughtUp() {
-		// The backlog may expire before it is read.
-		patience = append(patience, jetstream.NextMaxWait(2*RequestTimeout))
+	for {
+		if err := r.pull(); err != nil {
+			return Stored{}, fmt.Errorf("reading a stream: %w", err)
+		}
+		msg, err := r.inbox.NextMsg(2 * heartbeat)
+		switch {
+		case errors.Is(err, nats.ErrTimeout):
+			err = r.checkConsumer()
+		case err != nil:
+		case msg.Reply == "":
+			err = r.takeStatus(msg.Header)
+		default:
+			return r.take(msg)
+		}
+		if err != nil {
+			return Stored{}, fmt.Errorf("reading a stream: %w", err)
+		}
 	}
-	msg, err := r.messages.Next(patience...)
-	if err != nil {
-		return Stored{}, fmt.Errorf("reading a stream: %w", err)
+}
+
+// pull asks for a little at a time, which leaves a flood on the server's disk and out of our memory.
+func (r *Reader) pull() error {
+	if r.wanted > 0 {
+		return nil
 	}
+	r.wanted = pullMessages
+	request := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d,"idle_heartbeat":%d}`,
+		pullMessages, max(pullBytes, 2*r.conn.MaxPayload()), 30*heartbeat, heartbeat)
+	return r.conn.PublishRequest(r.pullSubject, r.inbox.Subject, request)
+}
+
+var errGap = errors.New("a message was lost on its way")
+
+func (r *Reader) take(msg *nats.Msg) (Stored, error) {
 	meta, err := msg.Metadata()
+	if r.delivered++; err == nil && meta.Sequence.Consumer != r.delivered {
+		err = errGap
+	}
 	if err != nil {
 		return Stored{}, fmt.Errorf("reading a stream: %w", err)
 	}
-	if r.delivered++; meta.Sequence.Consumer != r.delivered {
-		return Stored{}, errors.New("a message from stream " + meta.Stream + " was lost on its way")
-	}
-	if r.backlog > 0 {
+	if r.wanted--; r.backlog > 0 {
 		r.backlog = min(r.backlog-1, meta.NumPending)
 	}
-	return Stored{msg.Subject(), msg.Data(), meta.Sequence.Stream, meta.Timestamp, meta.NumPending}, nil
+	return Stored{msg.Subject, msg.Data, meta.Sequence.Stream, meta.Timestamp, meta.NumPending}, nil
+}
+
+func (r *Reader) takeStatus(header nats.Header) error {
+	switch status, reason := header.Get("Status"), header.Get("Description"); {
+	case status == "100":
+		// A heartbeat is the only sign that the very last message was lost.
+		if last := header.Get("Nats-Last-Consumer"); last != "" && last != strconv.FormatUint(r.delivered, 10) {
+			return errGap
+		}
+		if !r.CaughtUp() {
+			return r.checkConsumer()
+		}
+	case status == "408", strings.Contains(reason, "Exceeds MaxBytes"):
+		r.wanted = 0
+	case reason != "Batch Completed":
+		return fmt.Errorf("the server says %s %s", status, reason)
+	}
+	return nil
+}
+
+// checkConsumer tells a server that is slow from one that has lost our place.
+func (r *Reader) checkConsumer() error {
+	info, err := r.inspect()
+	switch {
+	case err != nil:
+		return err
+	case !r.CaughtUp() && info.NumPending == 0 && info.Delivered.Consumer == r.delivered:
+		return errors.New("messages expired before they were read")
+	case info.NumWaiting == 0:
+		r.wanted = 0
+	}
+	return nil
 }
 
 // CatchUp passes each message to handle until the Reader has caught up.
@@ -120,8 +200,11 @@ func (r *Reader) each(done func() bool, handle func(Stored) error) error {
 // Close ends the reading before the context does.
 func (r *Reader) Close() {
 	r.release()
-	r.messages.Stop()
+	r.unsubscribe()
 }
+
+// unsubscribe fails only if there is nothing left to end.
+func (r *Reader) unsubscribe() { _ = r.inbox.Unsubscribe() }
 
 // Discard is Close for readers that come and go quickly, whose consumers would
 // else pile up on the server until they expire.
@@ -130,22 +213,4 @@ func (r *Reader) Discard(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
 	_ = r.remove(ctx) // It will expire.
-}
-
-// Extent returns what a stream holds, on the word of its leader.
-func Extent(ctx context.Context, js jetstream.JetStream, name string, options ...jetstream.StreamInfoOpt) (jetstream.StreamState, error) {
-	stream, err := js.Stream(ctx, name)
-	if err != nil {
-		return jetstream.StreamState{}, fmt.Errorf("stream %s: %w", name, err)
-	}
-	info := stream.CachedInfo()
-	if len(options) > 0 {
-		if info, err = stream.Info(ctx, options...); err != nil {
-			return jetstream.StreamState{}, fmt.Errorf("stream %s: %w", name, err)
-		}
-	}
-	if info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
-		return jetstream.StreamState{}, fmt.Errorf("stream %s has no leader", name)
-	}
-	return info.State, nil
 }

@@ -153,3 +153,21 @@ func explainSetup(what string, err error) error {
 	}
 	return SetupError{fmt.Errorf("%s: %s: %w", what, fix, err)}
 }
+
+// Extent returns what a stream holds, on the word of its leader.
+func Extent(ctx context.Context, js jetstream.JetStream, name string, options ...jetstream.StreamInfoOpt) (jetstream.StreamState, error) {
+	stream, err := js.Stream(ctx, name)
+	if err != nil {
+		return jetstream.StreamState{}, fmt.Errorf("stream %s: %w", name, err)
+	}
+	info := stream.CachedInfo()
+	if len(options) > 0 {
+		if info, err = stream.Info(ctx, options...); err != nil {
+			return jetstream.StreamState{}, fmt.Errorf("stream %s: %w", name, err)
+		}
+	}
+	if info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
+		return jetstream.StreamState{}, fmt.Errorf("stream %s has no leader", name)
+	}
+	return info.State, nil
+}

@@ -92,6 +92,16 @@ func (f *flood) round(round, count int) {
 	}
 }
 
+// interruptions keeps only the log's lines about lost sessions, so that it does not grow.
+type interruptions struct{ strings.Builder }
+
+func (i *interruptions) Write(line []byte) (int, error) {
+	if strings.Contains(string(line), "not ready") {
+		return i.Builder.Write(line)
+	}
+	return len(line), nil
+}
+
 func usage() (heapMiB float64, goroutines int) {
 	// The second collection empties the pools that the server's buffers rest in.
 	runtime.GC()
@@ -110,11 +120,12 @@ func TestAFloodLeavesMemoryAndGoroutinesFlat(t *testing.T) {
 	f.edit(0)
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
+	var log interruptions
 	urls, ended := make(chan string, 1), make(chan error, 1)
 	go func() {
 		ended <- daemon.Run(ctx, daemon.Options{
 			Loader: config.NewLoader(filepath.Join(f.dir, "reliabilityd.yaml")).WithoutEnvironment(),
-			Logger: slog.New(slog.DiscardHandler), Ready: func(url string) { urls <- url },
+			Logger: slog.New(slog.NewTextHandler(&log, nil)), Ready: func(url string) { urls <- url },
 		})
 	}()
 	var url string
@@ -151,4 +162,7 @@ func TestAFloodLeavesMemoryAndGoroutinesFlat(t *testing.T) {
 	}
 	stop()
 	must(t, <-ended)
+	if log.Len() > 0 {
+		t.Errorf("the flood interrupted the daemon: %.2000s", log.String())
+	}
 }

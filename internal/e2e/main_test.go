@@ -1,14 +1,17 @@
 package e2e
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -59,6 +62,18 @@ func runTests(m *testing.M) (int, error) {
 	}
 	return m.Run(), nil
 }
+
+// declareInputs reads what the results depend on. The go command caches a result
+// against only what is read while tests run, and would miss the program's source.
+var declareInputs = sync.OnceValue(func() (err error) {
+	for _, name := range []string{"RELIABILITYD_TEST_LONG", "RELIABILITYD_TEST_NATS_SERVER"} {
+		_ = os.Getenv(name)
+	}
+	for _, dir := range []string{"../../cmd", "../../internal"} {
+		err = errors.Join(err, filepath.WalkDir(dir, func(_ string, _ fs.DirEntry, err error) error { return err }))
+	}
+	return err
+})
 
 func raceDetector() bool {
 	info, ok := debug.ReadBuildInfo()

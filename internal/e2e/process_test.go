@@ -78,6 +78,7 @@ func command(env []string, name string, args ...string) *exec.Cmd {
 
 func launch(tb testing.TB, cmd *exec.Cmd) *process {
 	tb.Helper()
+	must(tb, declareInputs())
 	p := &process{tb: tb, cmd: cmd, ended: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.output, &p.output
 	must(tb, cmd.Start())
