@@ -21,7 +21,7 @@ func newDemoCommand() *cobra.Command {
 		Short: "Watch an outage raise an alert on a built-in network",
 		Long: `Run the real daemon and its NATS server on a built-in network, play an outage
 that fires an alert and a repair that resolves it, then take events of your own
-until Ctrl-C. It needs no files, and leaves none.`,
+until Ctrl-C. A live page shows it all. It needs no files, and leaves none.`,
 		Example: "  reliabilityd demo\n  reliabilityd demo --once",
 		Args:    arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -37,6 +37,8 @@ until Ctrl-C. It needs no files, and leaves none.`,
 	cmd.Flags().BoolVar(&options.Once, "once", false, "end after the simulated events")
 	addParsedFlag(cmd, &options.Listen, config.ParseLoopbackAddress, "listen", config.DefaultNATSListen,
 		"the NATS server's loopback `address`; if it is taken, a free port is used")
+	addParsedFlag(cmd, &options.HTTP, config.ParseLoopbackAddress, "http", config.DefaultHTTPListen,
+		"the live page's loopback `address`; if it is taken, a free port is used")
 	addParsedFlag(cmd, &options.Pause, config.ParseDuration, "pause", "1.2s", "the `time` between the simulated events")
 	return cmd
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"reliabilityd/internal/client"
 	"reliabilityd/internal/config"
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/network"
@@ -18,7 +19,7 @@ import (
 )
 
 type pointsOptions struct {
-	problem           problemFlags
+	subject           subjectFlags
 	limit             int
 	memoryLimit       int64
 	timeLimit         time.Duration
@@ -28,48 +29,92 @@ type pointsOptions struct {
 func newPointsCommand() *cobra.Command {
 	var o pointsOptions
 	cmd := &cobra.Command{
-		Use:   "points TOPOLOGY --demand D",
+		Use:   "points {TOPOLOGY --demand D | --monitor NAME}",
 		Short: "List the (d,b)-MCs",
 		Long: `List the (d,b)-MCs: the states, as a capacity for each arc, that are within the
 budget and carry exactly the demand, and in which any arc that could grow would
-raise the flow.
+raise the flow. With --monitor, a running daemon lists them, under its present
+outages.
 
 Points are printed as they are found. A list that is cut off fails the command:
 as text it ends in INCOMPLETE, and as JSON it does not parse.`,
 		Example: `  reliabilityd points configs/bridge/topology.yaml --demand 5 --budget 290
-  reliabilityd points configs/bridge/topology.yaml --demand 5 --count --json`,
-		Args: arguments(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := o.problem.load(cmd, args[0])
-			if err != nil {
-				return err
-			}
-			if len(p.Demand) > 1 {
-				return usageErrorf("(d,b)-MCs belong to one demand: give --demand a single number")
-			}
-			out := render.PointsText(cmd.OutOrStdout(), p.Network)
-			if o.asJSON {
-				out = render.PointsJSON(cmd.OutOrStdout(), p.Network, !o.countOnly)
-			}
-			summary, err := o.enumerate(cmd, p, out)
-			if err != nil {
-				out.Abandon()
-				return err
-			}
-			return out.Finish(message.NewBoundary(summary))
-		},
+  reliabilityd points configs/bridge/topology.yaml --demand 5 --count --json
+  reliabilityd points --monitor bridge`,
+		Args: arguments(0, 1),
+		RunE: o.run,
 	}
-	o.problem.add(cmd)
+	o.subject.problem.addOptional(cmd)
 	addParsedFlag(cmd, &o.limit, config.ParseBoundaryLimit, "boundary-limit", "",
 		"fail, with no output, past this `number` of cuts or points (default: no limit)")
 	addParsedFlag(cmd, &o.timeLimit, config.ParsePositiveDuration, "time-limit", "", "fail after this `time` (default: no limit)")
 	addMemoryLimitFlag(cmd, &o.memoryLimit, "fail once the minimal cuts take up this `size`")
+	o.subject.addMonitor(cmd)
 	cmd.Flags().BoolVar(&o.countOnly, "count", false, "count the points and list none")
 	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print JSON")
 	return cmd
 }
 
-func (o pointsOptions) enumerate(cmd *cobra.Command, p network.Problem, out render.PointWriter) (boundary.Summary, error) {
+func (o *pointsOptions) run(cmd *cobra.Command, args []string) error {
+	if err := o.subject.check(cmd, args); err != nil {
+		return err
+	}
+	if len(args) == 0 {
+		return o.subject.remote.use(func(c *client.Client) error { return o.fetch(cmd, c) })
+	}
+	p, err := o.subject.problem.load(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	if len(p.Demand) > 1 {
+		return usageErrorf("(d,b)-MCs belong to one demand: give --demand a single number")
+	}
+	out := o.writer(cmd, p.Network.ArcIDs(), p.Network.AppendLimits(nil, nil))
+	summary, err := o.enumerate(cmd, p, out)
+	if err != nil {
+		out.Abandon()
+		return err
+	}
+	return out.Finish(message.NewBoundary(summary))
+}
+
+func (o *pointsOptions) writer(cmd *cobra.Command, arcs []string, largest []int64) render.PointWriter {
+	if o.asJSON {
+		return render.PointsJSON(cmd.OutOrStdout(), arcs, !o.countOnly)
+	}
+	return render.PointsText(cmd.OutOrStdout(), arcs, largest)
+}
+
+// fetch prints a monitor's points, page by page.
+func (o *pointsOptions) fetch(cmd *cobra.Command, c *client.Client) error {
+	request := message.PointsRequest{Monitor: o.subject.monitor}
+	if o.countOnly {
+		request.Limit = 1
+	}
+	var out render.PointWriter
+	for page, err := range c.Points(cmd.Context(), request) {
+		if err != nil {
+			if out != nil {
+				out.Abandon()
+			}
+			return err
+		}
+		if out == nil {
+			out = o.writer(cmd, page.Arcs, page.Capacities)
+		}
+		for i := 0; i < len(page.Points) && !o.countOnly; i++ {
+			if err := out.Point(page.Points[i]); err != nil {
+				return err
+			}
+		}
+		if page.Next == "" || o.countOnly {
+			return out.Finish(message.Boundary{Status: message.BoundaryComplete, Count: &page.Count, Cuts: &page.Cuts, Work: &page.Work})
+		}
+	}
+	return nil
+}
+
+func (o *pointsOptions) enumerate(cmd *cobra.Command, p network.Problem, out render.PointWriter) (boundary.Summary, error) {
 	// The points stream, but the cuts are held, and a large network has billions.
 	ctx, release := withMemoryLimit(cmd.Context(), o.memoryLimit)
 	defer release()

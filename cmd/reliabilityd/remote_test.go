@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -183,20 +184,28 @@ func TestDemo(t *testing.T) {
 	t.Setenv("RELIABILITYD_NATS_URL", taken)
 	t.Setenv("RELIABILITYD_NATS_PREFIX", "elsewhere")
 
-	demo := begin(t, "demo", "--listen", taken, "--pause", "0")
-	for _, text := range []string{"availability 0.9999", "FIRING", "RESOLVED"} {
+	demo := begin(t, "demo", "--listen", taken, "--http", taken, "--pause", "0")
+	_, page, _ := strings.Cut(demo.await("The live page"), " at ")
+	for _, text := range []string{"availability 0.9999", "Repair risk danube-duct first", "RESOLVED"} {
 		demo.await(text)
 	}
+	if reply, err := http.Get(page + "healthz"); err != nil || reply.Body.Close() != nil || reply.StatusCode != http.StatusOK {
+		t.Errorf("%s is not served: %v, %v", page, reply, err)
+	}
+	_, question, _ := strings.Cut(demo.await(" whatif "), " whatif ")
+	invoke(t, strings.Fields("whatif "+question)...).prints("paris-wien: AtRisk (page) WOULD FIRE")
 	_, first, _ := strings.Cut(demo.await(" event backbone"), " event ")
 	_, second, _ := strings.Cut(demo.await(" event backbone"), " event ")
 	invoke(t, strings.Fields("event "+first)...).prints()
 	invoke(t, strings.Fields("event "+second)...).prints()
+	_, ranking, _ := strings.Cut(demo.await(" rank "), " rank ")
 	demo.await("FIRING")
+	invoke(t, strings.Fields("rank "+ranking)...).prints("helps most")
 	if status := demo.interrupt(); status != exitDone {
 		t.Errorf("an interrupted demo ended with status %d", status)
 	}
 
-	invoke(t, "demo", "--once", "--listen", "127.0.0.1:0", "--pause", "0").prints("FIRING", "RESOLVED", "event backbone")
+	invoke(t, "demo", "--once", "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--pause", "0").prints("FIRING", "RESOLVED", "event backbone")
 	if left, err := filepath.Glob(filepath.Join(temporary, "*")); err != nil || len(left) > 0 {
 		t.Errorf("the demo left %v behind: %v", left, err)
 	}

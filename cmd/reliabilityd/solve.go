@@ -19,9 +19,9 @@ import (
 
 func newSolveCommand() *cobra.Command {
 	var (
-		problem problemFlags
-		limits  config.Limits
-		asJSON  bool
+		problem              problemFlags
+		limits               config.Limits
+		distribution, asJSON bool
 	)
 	cmd := &cobra.Command{
 		Use:   "solve TOPOLOGY --demand D",
@@ -32,6 +32,7 @@ The figures are exact if that finishes promptly. Otherwise they are intervals:
 proven bounds or, failing that, a 99% confidence interval from sampling.`,
 		Example: `  reliabilityd solve configs/bridge/topology.yaml --demand 5 --budget 290
   reliabilityd solve configs/bridge/topology.yaml --demand 5 --down a5 --degraded a1=3
+  reliabilityd solve configs/bridge/topology.yaml --demand 5 --distribution
   reliabilityd solve configs/backbone/topology.yaml --source Paris --sink Wien --demand 400G --json`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -39,20 +40,25 @@ proven bounds or, failing that, a 99% confidence interval from sampling.`,
 			if err != nil {
 				return err
 			}
-			figures, summary, err := solve(cmd, p, limits)
+			solution, reason, err := solve(cmd, p, limits, distribution)
 			if err != nil {
 				return err
 			}
-			result := message.NewResult(p, figures, message.NewBoundary(summary))
+			out := cmd.OutOrStdout()
 			if asJSON {
-				return render.JSON(cmd.OutOrStdout(), result)
+				return render.JSON(out, solution)
 			}
-			render.Result(cmd.OutOrStdout(), p, result, summary.Reason)
+			render.Result(out, p, solution.Result, reason)
+			if distribution {
+				fmt.Fprintln(out)
+				render.Distribution(out, *solution.Distribution, solution.Demand, solution.Unit)
+			}
 			return nil
 		},
 	}
 	problem.add(cmd)
 	addLimitFlags(cmd, &limits)
+	cmd.Flags().BoolVar(&distribution, "distribution", false, "add the probability of every maximum flow")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -73,9 +79,9 @@ func addMemoryLimitFlag(cmd *cobra.Command, limit *int64, usage string) {
 	addParsedFlag(cmd, limit, config.ParseMemoryLimit, "memory-limit", fmt.Sprintf("%dGiB", solver.DefaultMemoryLimit>>30), usage)
 }
 
-// solve computes the figures and the boundary side by side, so that neither
-// uses up the other's time.
-func solve(cmd *cobra.Command, p network.Problem, limits config.Limits) (figures solver.Figures, summary boundary.Summary, err error) {
+// solve computes the figures, the boundary and perhaps the distribution side by
+// side, so that none uses up another's time. Reason says why a boundary is not whole.
+func solve(cmd *cobra.Command, p network.Problem, limits config.Limits, distribution bool) (solution message.Solution, reason string, err error) {
 	ctx, cancel := context.WithTimeout(cmd.Context(), limits.TimeLimit)
 	defer cancel()
 
@@ -87,6 +93,10 @@ func solve(cmd *cobra.Command, p network.Problem, limits config.Limits) (figures
 		stage.Store(new(fmt.Sprintf("%s method: step %d of %d", p.Method, p.Done, p.Total)))
 	}
 
+	var (
+		figures solver.Figures
+		summary boundary.Summary
+	)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		figures, err = solver.NewEngine(settings, nil).Solve(ctx, p)
@@ -97,6 +107,14 @@ func solve(cmd *cobra.Command, p network.Problem, limits config.Limits) (figures
 		summary, err = boundary.NewTracker(limits.BoundaryLimit, nil).Update(ctx, p)
 		return err
 	})
+	if distribution {
+		group.Go(func() error {
+			histogram, err := solver.NewEngine(settings, nil).Distribution(ctx, p)
+			solution.Distribution = new(message.NewDistribution(histogram))
+			return err
+		})
+	}
 	err = group.Wait()
-	return figures, summary, err
+	solution.Result = message.NewResult(p, figures, message.NewBoundary(summary))
+	return solution, summary.Reason, err
 }

@@ -72,7 +72,9 @@ func (j *judgement) advance(a Alert, rule Rule) Alert {
 		return Alert{Phase: Inactive}
 	}
 	if known {
-		a.Summary = j.seen.summary(j.monitor, rule, level)
+		advice := j.seen.advise(rule)
+		advice.note(j.seen.Problem.Network, &a)
+		a.Summary = j.seen.summary(j.monitor, rule, level, advice)
 	}
 	if a.Phase == Inactive && verdict == breached {
 		a.Phase, a.Since = Pending, j.now
@@ -95,7 +97,7 @@ func (j *judgement) notify(kind Kind, a *Alert) {
 	a.Notified = j.now
 	a.Notices++
 	if kind == Resolved {
-		a.Phase = Inactive
+		a.Phase, a.Foremost, a.Repair = Inactive, nil, nil
 	}
 	j.transitions = append(j.transitions, Transition{Kind: kind, Alert: *a})
 }

@@ -19,14 +19,8 @@ type Observation struct {
 	Stale bool
 	// Failure says why the monitor cannot compute. Its figures are then ignored.
 	Failure string
-	// Repair, if known, is the repair that helps most.
-	Repair *Repair
-}
-
-// A Repair is an outage, and the availability that ending it would bring.
-type Repair struct {
-	Element      network.Element
-	Availability solver.Probability
+	// Repaired, if known, holds the figures that ending each of the problem's outages would bring.
+	Repaired []solver.Figures
 }
 
 // read returns a metric's value and bounds, if they are known.

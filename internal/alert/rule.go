@@ -73,6 +73,9 @@ func MonitorFailed() Rule {
 	return Rule{Name: MonitorFailedName, Metric: Failed, Direction: Above, Severity: "critical"}
 }
 
+// OnFigures tells an operator's rules from the daemon's own.
+func (r Rule) OnFigures() bool { return r.Metric != Stale && r.Metric != Failed }
+
 // Validate reports why the rule could never fire or never resolve, if so.
 func (r Rule) Validate() error {
 	top := 1.0

@@ -48,6 +48,10 @@ type Alert struct {
 	High  float64 `json:"high"`
 	// Summary says what is wrong, for the person on call.
 	Summary string `json:"summary,omitempty"`
+	// Foremost are the outages that matter most, in that order, and Repair the
+	// one to end first. Both are absent unless they are known.
+	Foremost []Element `json:"foremost,omitempty"`
+	Repair   *Repair   `json:"repair,omitempty"`
 }
 
 // A Kind is a sort of transition.

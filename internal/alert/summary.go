@@ -17,7 +17,7 @@ import (
 const namedOutages = 5
 
 // summary says where the metric stands against level, and why.
-func (o Observation) summary(monitor string, rule Rule, level float64) string {
+func (o Observation) summary(monitor string, rule Rule, level float64, a advice) string {
 	var text string
 	switch rule.Metric {
 	case Stale:
@@ -25,7 +25,7 @@ func (o Observation) summary(monitor string, rule Rule, level float64) string {
 	case Failed:
 		text = "its figures cannot be computed, so its other alerts are not being judged: " + o.Failure
 	default:
-		text = fmt.Sprintf("%s, %s%s", o.reading(rule), o.standing(rule, level), o.causes())
+		text = fmt.Sprintf("%s, %s%s", o.reading(rule), o.standing(rule, level), o.causes(rule, a))
 		if o.Stale {
 			text += " The event feed is silent, so there may be outages that are not known."
 		}
@@ -52,26 +52,30 @@ func withdrawnSummary(monitor string, rule Rule) string {
 
 // reading is a clause such as "availability of 5 from Paris to Wien is 0.9".
 func (o Observation) reading(rule Rule) string {
-	metric := rule.Metric
-	p, _ := o.read(metric)
-	value := phrase.Interval(p, o.Figures.Method)
-	switch {
-	case metric == MaxFlow:
-		value = o.level(metric, p.Value)
-	case o.Figures.Method != solver.Exact:
-		value = "within " + value + " (" + phrase.Certainty(o.Figures.Method) + ")"
-	case value == phrase.Probability(rule.Threshold):
-		// "0.95, below 0.95" would read as a fault of ours.
-		value = strconv.FormatFloat(p.Value, 'g', 15, 64)
-	}
-	subject := string(metric)
+	subject := string(rule.Metric)
 	if n := o.Problem.Network; n != nil {
-		if metric != MaxFlow {
+		if rule.Metric != MaxFlow {
 			subject += " for demand " + phrase.Demand(o.Problem.Demand, n.Unit)
 		}
 		subject += " from " + n.Nodes[o.Problem.Source].ID + " to " + n.Nodes[o.Problem.Sink].ID
 	}
-	return subject + " is " + value
+	return subject + " is " + o.value(rule, o.Figures)
+}
+
+// value writes the rule's metric, as some figures have it.
+func (o Observation) value(rule Rule, f *solver.Figures) string {
+	p, _ := Observation{Figures: f}.read(rule.Metric)
+	value := phrase.Interval(p, f.Method)
+	switch {
+	case rule.Metric == MaxFlow:
+		return o.level(MaxFlow, p.Value)
+	case f.Method != solver.Exact:
+		return "within " + value + " (" + phrase.Certainty(f.Method) + ")"
+	case value == phrase.Probability(rule.Threshold):
+		// "0.95, below 0.95" would read as a fault of ours.
+		return strconv.FormatFloat(p.Value, 'g', 15, 64)
+	}
+	return value
 }
 
 func (o Observation) standing(rule Rule, level float64) string {
@@ -99,7 +103,7 @@ func (o Observation) level(metric Metric, value float64) string {
 }
 
 // causes ends the sentence with the outages, and adds the best repair.
-func (o Observation) causes() string {
+func (o Observation) causes(rule Rule, a advice) string {
 	n := o.Problem.Network
 	if n == nil {
 		return "."
@@ -107,19 +111,23 @@ func (o Observation) causes() string {
 	if len(o.Problem.Outages) == 0 {
 		return ", with no outage reported: check the topology, the demand and the threshold."
 	}
-	outages := make([]string, len(o.Problem.Outages))
-	for i, outage := range o.Problem.Outages {
+	outages := make([]string, len(a.outages))
+	for i, outage := range a.outages {
 		outages[i] = describe(n, outage.Element) + " is down"
 		if outage.Limit > 0 {
 			outages[i] = describe(n, outage.Element) + " is degraded to " + units.FormatCapacity(outage.Limit, n.Unit)
 		}
 	}
 	text := ", while " + phrase.List(outages, namedOutages) + "."
-	if o.Repair != nil {
-		text += fmt.Sprintf(" Repair %s first: that brings availability to %s.",
-			describe(n, o.Repair.Element), phrase.Interval(o.Repair.Availability, o.Figures.Method))
+	if a.best == nil {
+		return text
 	}
-	return text
+	first := a.outages[0].Element
+	repair := "Repair " + first.Kind.String() + " " + n.ID(first) + " first: that"
+	if len(outages) == 1 {
+		repair = "Repairing it"
+	}
+	return fmt.Sprintf("%s %s brings %s to %s.", text, repair, rule.Metric, o.value(rule, a.best))
 }
 
 // describe names an element, and an arc's ends too: ids alone rarely say where to look.

@@ -20,7 +20,8 @@ func TestSummaries(t *testing.T) {
 		return network.Outage{Element: network.Element{Index: index}, Limit: limit}
 	}
 	repairable := bridge(0.5, 0.5, arc(0, 0))
-	repairable.Repair = &Repair{Availability: exactly(0.990025)}
+	repairable.Figures.Shortfall = exactly(0.5)
+	repairable.Repaired = []solver.Figures{{Method: solver.Exact, Availability: exactly(0.990025), Shortfall: exactly(0.009975)}}
 	speeds := bridge(0, 0, arc(0, 2))
 	speeds.Problem.Network.Unit, speeds.Figures.MaxFlow = 10e9, 5
 	sampled := bridge(0.8, 0.9, arc(0, 0))
@@ -36,7 +37,7 @@ func TestSummaries(t *testing.T) {
 			"m: availability for demand 5 from s to t is 0.81, below 0.95, while arc a5 (v to u) is down and arc a1 (s to u) is degraded to 2."},
 		{atRisk(nil), bridge(0.94999999, 0.94999999), "is 0.94999999, below 0.95, with no outage reported: check the topology"},
 		{atRisk(nil), sampled, "is within [0.8, 0.9] (99% confidence interval), below 0.95"},
-		{atRisk(nil), repairable, "is down. Repair arc a1 (s to u) first: that brings availability to 0.990025."},
+		{atRisk(nil), repairable, "is down. Repairing it brings availability to 0.990025."},
 		{atRisk(nil), bridge(0, 0, arc(0, 0), arc(1, 0), arc(2, 0), arc(3, 0), arc(4, 0), arc(5, 0)), "arc a5 (v to u) is down and 1 more."},
 		{flow, speeds, "max_flow from s to t is 50G, below 60G, while arc a1 (s to u) is degraded to 20G."},
 		{[]Rule{FeedStale()}, Observation{Stale: true}, "its event feed has fallen silent"},

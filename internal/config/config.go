@@ -30,6 +30,7 @@ const (
 	DefaultTimeLimit     = 10 * time.Second
 	DefaultBoundaryLimit = 100_000
 	DefaultNATSListen    = "127.0.0.1:4222"
+	DefaultHTTPListen    = "127.0.0.1:9420"
 	DefaultPrefix        = "reliability"
 )
 

@@ -14,7 +14,7 @@ var defaults = map[string]string{
 	"nats.prefix":          DefaultPrefix,
 	"nats.replicas":        "1",
 	"nats.event_retention": "30d",
-	"http.listen":          "127.0.0.1:9420",
+	"http.listen":          DefaultHTTPListen,
 }
 
 func (r *reading) settings(root section) (s Settings) {

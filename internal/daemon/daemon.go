@@ -76,7 +76,8 @@ func Run(ctx context.Context, options Options) (err error) {
 	d := &daemon{options: options, settings: c.Settings, level: &slog.LevelVar{}, url: c.NATS.URL.String(), solvers: &solver.Cache{}}
 	d.Shared = worker.Shared{
 		Board: &board.Board{}, Log: d.newLogger(), BoundaryCache: boundary.NewCache(),
-		Solves: lanes.Default(), Boundaries: lanes.Background(), StreamMissing: func() { d.reprovision.Store(true) },
+		Solves: lanes.Default(), Boundaries: lanes.Background(), Repairs: lanes.Background(),
+		StreamMissing: func() { d.reprovision.Store(true) },
 	}
 
 	dir, err := bus.LockStateDir(c.StateDir)

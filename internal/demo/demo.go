@@ -29,8 +29,8 @@ var monitors string
 type Options struct {
 	// Out receives the show, and Stderr the daemon's errors.
 	Out, Stderr io.Writer
-	// Listen is the NATS address to try. If it is taken, a free port is used.
-	Listen string
+	// Listen and HTTP are the addresses to try, for NATS and for the page. If one is taken, a free port is used.
+	Listen, HTTP string
 	// Program is what a user types to run this binary.
 	Program string
 	Version string
@@ -48,7 +48,7 @@ func Run(ctx context.Context, o Options) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	path := filepath.Join(dir, "reliabilityd.yaml")
-	settings := fmt.Sprintf("nats: {listen: %q}\nhttp: {listen: off}\n", freeAddress(o.Listen))
+	settings := fmt.Sprintf("nats: {listen: %q}\nhttp: {listen: %q}\n", freeAddress(o.Listen), freeAddress(o.HTTP))
 	if err := errors.Join(
 		os.WriteFile(path, []byte(settings+monitors), 0o600),
 		os.WriteFile(filepath.Join(dir, "topology.yaml"), configs.Backbone, 0o600),
@@ -61,12 +61,14 @@ func Run(ctx context.Context, o Options) (err error) {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	ready := make(chan string, 1)
+	var page string
 	group.Go(func() error {
 		return daemon.Run(running, daemon.Options{
 			// A stray RELIABILITYD_NATS_URL must not send made-up outages to a real broker.
 			Loader:  config.NewLoader(path).WithoutEnvironment(),
 			Logger:  slog.New(slog.NewTextHandler(o.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
 			Version: o.Version,
+			Serving: func(url string) { page = url },
 			Ready:   func(url string) { ready <- url },
 		})
 	})
@@ -81,7 +83,7 @@ func Run(ctx context.Context, o Options) (err error) {
 				return err
 			}
 			defer c.Close()
-			return newShow(o, c, url).run(ctx)
+			return newShow(o, c, url, page).run(ctx)
 		}
 	})
 	return group.Wait()

@@ -7,3 +7,18 @@ monitors:
     boundary_limit: 200000
     alerts:
       - {name: AtRisk, metric: availability, below: 99.9%, clear: 99.95%, severity: page}
+  # These two are for the page and for whatif. The show leaves out their updates.
+  - name: london-frankfurt
+    source: London
+    sink: Frankfurt
+    demand: {300G: 0.7, 600G: 0.3}
+    boundary_limit: 0
+    alerts:
+      - {name: AtRisk, metric: availability, below: 99.9%, severity: page}
+  - name: lisboa-berlin
+    source: Lisboa
+    sink: Berlin
+    demand: 200G
+    boundary_limit: 0
+    alerts:
+      - {name: AtRisk, metric: availability, below: 99.5%, severity: ticket}

@@ -33,21 +33,29 @@ var (
 	}
 )
 
+// hero is the monitor that the story is about.
+const hero = "paris-wien"
+
 const (
 	opening = `The real daemon is running, with its own NATS server at %s.
 It watches a made-up backbone of 20 cities: how likely is it that 400G gets from
 Paris to Wien? The alert AtRisk fires below 99.9%%.
 
+The live page is at %s
+
 `
 	invitation = `
-Your turn. In another terminal, these raise the alert again, and show it:
+Your turn. In another terminal, ask what two outages would do, cause them, and
+see which to repair first:
 
+  %[1]s whatif --down-risk danube-duct --down bud-vie %[2]s
   %[1]s event backbone --risk danube-duct down %[2]s
   %[1]s event backbone bud-vie down %[2]s
-  %[1]s status %[2]s
+  %[1]s rank --monitor paris-wien %[2]s
 
 Or, from any NATS client, publish {"risk": "danube-duct", "status": "up"} on
-reliability.arc.backbone. Ctrl-C ends the demo.
+reliability.arc.backbone. The live page is at %[3]s
+Ctrl-C ends the demo.
 
 `
 	farewell = `
@@ -64,7 +72,8 @@ To send events of your own, run "%[1]s demo" without --once. It prints commands 
 type show struct {
 	Options
 	client *client.Client
-	url    string
+	// url is that of NATS, and page that of the live page.
+	url, page string
 
 	mu        sync.Mutex // guards Out and the rest
 	feed      render.Feed
@@ -72,12 +81,12 @@ type show struct {
 	lastAlert message.AlertState
 }
 
-func newShow(o Options, c *client.Client, url string) *show {
-	return &show{Options: o, client: c, url: url, feed: render.Feed{Out: o.Out, Zone: time.Local}}
+func newShow(o Options, c *client.Client, url, page string) *show {
+	return &show{Options: o, client: c, url: url, page: page, feed: render.Feed{Out: o.Out, Zone: time.Local}}
 }
 
 func (s *show) run(ctx context.Context) error {
-	s.say(opening, s.url)
+	s.say(opening, s.url, s.page)
 	ctx, end := context.WithCancel(ctx)
 	defer end()
 	group, groupCtx := errgroup.WithContext(ctx)
@@ -139,14 +148,14 @@ func (s *show) play(ctx context.Context) error {
 	if s.Once {
 		s.say(farewell, s.Program, flags)
 	} else {
-		s.say(invitation, s.Program, flags)
+		s.say(invitation, s.Program, flags, s.page)
 	}
 	return nil
 }
 
 func (s *show) update(u message.Update) {
 	s.locked(func() {
-		if u.Seq > s.last.Seq {
+		if u.Monitor == hero && u.Seq > s.last.Seq {
 			s.last = u
 			s.feed.Update(u)
 		}

@@ -33,10 +33,7 @@ func (s *Service) Points(ctx context.Context, r message.PointsRequest, maxBytes 
 	}
 
 	n := m.Problem.Network
-	page := message.Points{Schema: message.Schema, Monitor: m.Name, Capacities: n.AppendLimits(nil, m.Problem.Outages)}
-	for _, arc := range n.Arcs {
-		page.Arcs = append(page.Arcs, arc.ID)
-	}
+	page := message.Points{Schema: message.Schema, Monitor: m.Name, Arcs: n.ArcIDs(), Capacities: n.AppendLimits(nil, m.Problem.Outages)}
 	// No point is longer than the arcs' largest capacities.
 	most := max(1, room(maxBytes, page)/size(page.Capacities))
 	if r.Limit > 0 {

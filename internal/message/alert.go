@@ -1,6 +1,7 @@
 package message
 
 import (
+	"slices"
 	"time"
 
 	"reliabilityd/internal/alert"
@@ -37,11 +38,14 @@ type Alert struct {
 	Since time.Time `json:"since,omitzero"`
 	Time  time.Time `json:"time"`
 
+	// Outages open with those that matter most, where that is known.
 	Outages []Outage `json:"outages"`
 	// OutagesOmitted counts the outages that did not fit into the message.
 	OutagesOmitted int               `json:"outages_omitted,omitempty"`
 	Summary        string            `json:"summary"`
 	Labels         map[string]string `json:"labels,omitempty"`
+	// Repair is absent unless one repair is known to help, and to help most.
+	Repair *Repair `json:"repair,omitempty"`
 	// Notice numbers the messages of one incident from 1. A message that is
 	// delivered twice has the same ID and Notice.
 	Notice int `json:"notice,omitempty"`
@@ -52,6 +56,13 @@ type Alert struct {
 	Undecided bool `json:"undecided,omitempty"`
 }
 
+// A Repair names an outage, and the value to which ending it brings an alert's metric.
+type Repair struct {
+	Target
+	Value  float64  `json:"value"`
+	Bounds Interval `json:"bounds"`
+}
+
 // NewAlert describes where a monitor's rule stands.
 func NewAlert(monitor, network string, a alert.Alert, outages []Outage) Alert {
 	described := Alert{
@@ -60,8 +71,24 @@ func NewAlert(monitor, network string, a alert.Alert, outages []Outage) Alert {
 		Metric: string(a.Rule.Metric), Value: a.Value, Threshold: a.Rule.Threshold,
 		Since: a.Since, Time: a.Notified, Summary: a.Summary, Undecided: a.Undecided,
 	}
-	described.Outages, described.OutagesOmitted = FitOutages(outages, AlertOutageBytes)
+	described.Outages, described.OutagesOmitted = FitOutages(foremostFirst(outages, a.Foremost), AlertOutageBytes)
+	if r := a.Repair; r != nil {
+		described.Repair = &Repair{NewTarget(r.Kind, r.ID), r.Value, Interval{r.Low, r.High}}
+	}
 	return described
+}
+
+func foremostFirst(outages []Outage, foremost []alert.Element) []Outage {
+	if len(foremost) == 0 {
+		return outages
+	}
+	place := func(o Outage) int {
+		if i := slices.Index(foremost, alert.Element{Kind: o.Kind(), ID: o.ID()}); i >= 0 {
+			return i
+		}
+		return len(foremost)
+	}
+	return slices.SortedStableFunc(slices.Values(outages), func(a, b Outage) int { return place(a) - place(b) })
 }
 
 // NewTransition describes an alert that fires, repeats or resolves.

@@ -7,6 +7,13 @@ type DistributionRequest struct {
 	Monitor string `json:"monitor"`
 }
 
+// A Solution is what `solve --json` prints.
+type Solution struct {
+	Result
+	// Distribution is there only on request.
+	Distribution *Distribution `json:"distribution,omitempty"`
+}
+
 // A Distribution is that of the maximum flow, whatever the cost.
 type Distribution struct {
 	Method solver.Method `json:"method"`

@@ -87,7 +87,7 @@ func (j Job) Run(ctx context.Context) Outcome {
 // Finish takes in a job's outcome.
 func (m *Monitor) Finish(o Outcome) {
 	// Outages that came and went while it ran leave its result good.
-	if same(o.problem, m.problem) {
+	if Same(o.problem, m.problem) {
 		o.posed = m.posed
 	}
 	if o.Kind == SolveJob {

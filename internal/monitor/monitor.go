@@ -72,7 +72,7 @@ func New(engine Engine, newTracker func() Tracker) *Monitor {
 // Pose sets the problem, and answers it at once if the engine can. A problem
 // that is the same as before changes nothing.
 func (m *Monitor) Pose(p network.Problem, cause message.Cause) {
-	if m.version > 0 && same(p, m.problem) {
+	if m.version > 0 && Same(p, m.problem) {
 		return
 	}
 	m.problem, m.reason = p, weightier(m.reason, cause)
@@ -186,7 +186,8 @@ func weightier(a, b message.Cause) message.Cause {
 	return a
 }
 
-func same(p, q network.Problem) bool {
+// Same reports whether two problems are one, outages and all.
+func Same(p, q network.Problem) bool {
 	return sameQuestion(p, q) && slices.Equal(p.Outages, q.Outages)
 }
 

@@ -33,6 +33,15 @@ func (n *Network) ID(e Element) string {
 	}
 }
 
+// ArcIDs returns the ids of the arcs, in order.
+func (n *Network) ArcIDs() []string {
+	ids := make([]string, len(n.Arcs))
+	for i := range n.Arcs {
+		ids[i] = n.Arcs[i].ID
+	}
+	return ids
+}
+
 // Count returns how many elements of a kind there are.
 func (n *Network) Count(kind Kind) int {
 	return [...]int{KindArc: len(n.Arcs), KindNode: len(n.Nodes), KindRisk: len(n.Risks)}[kind]

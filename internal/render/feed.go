@@ -20,6 +20,8 @@ type Feed struct {
 	Zone *time.Location
 	// JSON writes the messages themselves, each with a "type" added.
 	JSON bool
+	// Dated shows the day as well as the time.
+	Dated bool
 	// widths only grow, since earlier lines cannot be laid out again.
 	widths [6]int
 	// shown holds the figures last written for each monitor.
@@ -111,7 +113,11 @@ func (f *Feed) write(at time.Time, what string, cells ...string) {
 		f.widths[i] = max(f.widths[i], uniseg.StringWidth(cells[i]))
 		cells[i] = pad(cells[i], f.widths[i])
 	}
-	line(f.Out, "%s%s%s", at.In(f.Zone).Format(time.TimeOnly), gutter, strings.TrimRight(strings.Join(cells, gutter), " "))
+	layout := time.TimeOnly
+	if f.Dated {
+		layout = time.DateTime
+	}
+	line(f.Out, "%s%s%s", at.In(f.Zone).Format(layout), gutter, strings.TrimRight(strings.Join(cells, gutter), " "))
 }
 
 // Event writes an event that a network has taken.

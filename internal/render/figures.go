@@ -19,16 +19,13 @@ type figures struct {
 const lastDigits = 1e-12
 
 func newFigures(r message.Result) figures {
-	interval := func(value float64, bounds message.Interval) string {
-		return phrase.Interval(solver.Probability{Value: value, Low: bounds[0], High: bounds[1]}, r.Method)
-	}
 	f := figures{
 		demand:       phrase.Demand(network.Distribution(r.Demand), r.Unit),
 		maxFlow:      units.FormatCapacity(r.MaxFlow, r.Unit),
-		pi:           interval(r.PI, r.Bounds.PI),
-		r:            interval(r.R, r.Bounds.R),
-		availability: interval(r.Availability, r.Bounds.Availability),
-		shortfall:    interval(r.Shortfall, r.Bounds.Shortfall),
+		pi:           interval(r.PI, r.Bounds.PI, r.Method),
+		r:            interval(r.R, r.Bounds.R, r.Method),
+		availability: interval(r.Availability, r.Bounds.Availability, r.Method),
+		shortfall:    interval(r.Shortfall, r.Bounds.Shortfall, r.Method),
 		nines:        phrase.Nines(r.Shortfall),
 		minutes:      phrase.MinutesAYear(r.Shortfall),
 	}
@@ -46,6 +43,18 @@ func newFigures(r message.Result) figures {
 	return f
 }
 
+func interval(value float64, bounds message.Interval, method solver.Method) string {
+	return phrase.Interval(solver.Probability{Value: value, Low: bounds[0], High: bounds[1]}, method)
+}
+
+// condition is "down", or such as "degraded to 200G".
+func condition(outage message.Outage, unit int64) string {
+	if outage.Status == message.Degraded {
+		return "degraded to " + units.FormatCapacity(outage.Capacity, unit)
+	}
+	return string(outage.Status)
+}
+
 // span writes a range whose ends may have rounded to the same text.
 func span(low, high string) string {
 	if low == high {
@@ -59,12 +68,9 @@ func span(low, high string) string {
 func outageList(outages []message.Outage, omitted int, unit int64, limit int) string {
 	var items []string
 	for _, outage := range outages[:min(limit, len(outages))] {
-		item := outage.ID() + " " + string(outage.Status)
+		item := outage.ID() + " " + condition(outage, unit)
 		if outage.Kind() != network.KindArc {
 			item = outage.Kind().String() + " " + item
-		}
-		if outage.Status == message.Degraded {
-			item += " to " + units.FormatCapacity(outage.Capacity, unit)
 		}
 		items = append(items, item)
 	}

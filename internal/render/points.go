@@ -11,7 +11,6 @@ import (
 	"github.com/rivo/uniseg"
 
 	"reliabilityd/internal/message"
-	"reliabilityd/internal/network"
 	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/textfile"
 )
@@ -26,11 +25,12 @@ type PointWriter interface {
 }
 
 // PointsText returns a writer of a table with a column for each arc, and the count below it.
-func PointsText(w io.Writer, n *network.Network) PointWriter {
+// The arcs' largest capacities give the columns their widths.
+func PointsText(w io.Writer, arcs []string, largest []int64) PointWriter {
 	p := &pointsText{out: bufio.NewWriter(w)}
-	for _, arc := range n.Arcs {
-		id := textfile.Printable(arc.ID)
-		width := max(uniseg.StringWidth(id), len(strconv.FormatInt(arc.Capacity.Max(), 10)))
+	for i, arc := range arcs {
+		id := textfile.Printable(arc)
+		width := max(uniseg.StringWidth(id), len(strconv.FormatInt(largest[i], 10)))
 		p.header = append(p.header, pad("", width-uniseg.StringWidth(id))+id)
 		p.widths = append(p.widths, width)
 	}
@@ -78,12 +78,8 @@ func (p *pointsText) Abandon() {
 }
 
 // PointsJSON returns a writer of one JSON object, which has "points" only if listed is set.
-func PointsJSON(w io.Writer, n *network.Network, listed bool) PointWriter {
-	p := &pointsJSON{out: bufio.NewWriter(w), listed: listed}
-	for _, arc := range n.Arcs {
-		p.arcs = append(p.arcs, arc.ID)
-	}
-	return p
+func PointsJSON(w io.Writer, arcs []string, listed bool) PointWriter {
+	return &pointsJSON{out: bufio.NewWriter(w), arcs: arcs, listed: listed}
 }
 
 type pointsJSON struct {

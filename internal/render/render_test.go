@@ -128,7 +128,7 @@ func TestFeed(t *testing.T) {
 func TestCutOffPointsDoNotPassForWhole(t *testing.T) {
 	n := solvertest.Bridge(5).Network
 	var text, encoded bytes.Buffer
-	for _, w := range []PointWriter{PointsText(&text, n), PointsJSON(&encoded, n, true)} {
+	for _, w := range []PointWriter{PointsText(&text, n.ArcIDs(), n.AppendLimits(nil, nil)), PointsJSON(&encoded, n.ArcIDs(), true)} {
 		if err := w.Point([]int64{4, 3, 3, 4, 3, 0}); err != nil {
 			t.Fatal(err)
 		}
@@ -149,7 +149,7 @@ func TestNamesCannotSteerATerminal(t *testing.T) {
 	feed.Update(message.Update{Monitor: name, Cause: name, Result: result(name, 0, 0)})
 	feed.Alert(message.Alert{Monitor: name, Name: name, Summary: name})
 	feed.Rejection(message.Rejection{Network: name, Error: name})
-	for _, w := range []PointWriter{PointsText(&out, p.Network), PointsJSON(&out, p.Network, true)} {
+	for _, w := range []PointWriter{PointsText(&out, p.Network.ArcIDs(), p.Network.AppendLimits(nil, nil)), PointsJSON(&out, p.Network.ArcIDs(), true)} {
 		if err := w.Point(make([]int64, 6)); err != nil {
 			t.Fatal(err)
 		}

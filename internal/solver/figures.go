@@ -1,5 +1,7 @@
 package solver
 
+import "math"
+
 // A Method says how figures were found, and so what their bounds mean.
 type Method string
 
@@ -20,7 +22,7 @@ type Probability struct {
 
 // SurelyBelow reports whether all of p lies below all of q, by more than the
 // rounding errors of a long sum.
-func (p Probability) SurelyBelow(q Probability) bool { return p.High < q.Low*(1-1e-12) }
+func (p Probability) SurelyBelow(q Probability) bool { return q.Low-p.High > 1e-12*math.Abs(q.Low) }
 
 // Figures answer a network.Problem. V is the maximum flow, d the demand, C the
 // cost and b the budget.

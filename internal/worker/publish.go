@@ -81,7 +81,9 @@ func (w *Worker) judge(ctx context.Context) error {
 	urgent := w.seq+seqBlock/2 > w.record.Reserved || !w.saveBy.IsZero() && time.Now().After(w.saveBy)
 	if w.judging() && len(w.record.Outbox) < maxOutbox {
 		rules := append(slices.Clip(w.order.Monitor.Alerts), alert.FeedStale(), alert.MonitorFailed())
-		urgent = w.advance(rules, w.observe()) || urgent
+		seen := w.observe()
+		seen.Repaired = w.repairs(ctx, seen)
+		urgent = w.advance(rules, seen) || urgent
 	}
 	if !urgent {
 		return nil

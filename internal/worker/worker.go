@@ -36,9 +36,9 @@ type Shared struct {
 	Bus   *bus.Bus
 	Board *board.Board
 	Log   *slog.Logger
-	// Solves and Boundaries are apart, so that no boundary holds up a probability.
-	Solves, Boundaries *lanes.Pool
-	BoundaryCache      *boundary.Cache
+	// The pools are apart, so that no boundary and no search for a repair holds up a probability.
+	Solves, Boundaries, Repairs *lanes.Pool
+	BoundaryCache               *boundary.Cache
 	// StreamMissing asks for the streams to be provisioned again. It must not block.
 	StreamMissing func()
 }
@@ -71,8 +71,9 @@ type Worker struct {
 	wake  chan struct{}
 
 	// The rest belongs to Run.
-	order Order
-	jobs  *jobs
+	order    Order
+	jobs     *jobs
+	weighing *weighing
 	custody
 	// scheduled is when the next scheduled update is due, and retry when a failed solve is.
 	scheduled, retry time.Time
@@ -110,6 +111,7 @@ func (w *Worker) post(change func()) {
 func (w *Worker) Run(ctx context.Context) {
 	defer w.Board.Disown(w.name)
 	defer func() { w.jobs.cancel() }()
+	defer w.stopWeighing()
 	timer := time.NewTimer(time.Hour)
 	defer timer.Stop()
 	for {

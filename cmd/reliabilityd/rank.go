@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/insight"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/render"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/units"
+)
+
+// defaultTop is how many entries of each kind the text shows.
+const defaultTop = 10
+
+type rankOptions struct {
+	subject subjectFlags
+	limits  config.Limits
+	top     int
+	asJSON  bool
+}
+
+func newRankCommand() *cobra.Command {
+	var o rankOptions
+	cmd := &cobra.Command{
+		Use:   "rank {TOPOLOGY --demand D | --monitor NAME}",
+		Short: "Show which links matter most, and which to repair first",
+		Long: `Show, for every arc, node and risk, the shortfall if it failed now and if it
+never failed; the cuts likeliest to carry less than the demand; and, during
+outages, the shortfall after each repair.
+
+With --monitor, a running daemon answers, under its present outages.`,
+		Example: `  reliabilityd rank configs/bridge/topology.yaml --demand 5
+  reliabilityd rank configs/backbone/topology.yaml --demand 400G --down par-fra --down prg-vie
+  reliabilityd rank --monitor paris-wien --json | jq '.repairs[0]'`,
+		Args: arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if !o.asJSON && !cmd.Flags().Changed("top") {
+				o.top = defaultTop
+			}
+			ranking, err := o.rank(cmd, args)
+			if err != nil {
+				return err
+			}
+			if o.asJSON {
+				return render.JSON(cmd.OutOrStdout(), ranking)
+			}
+			render.Ranking(cmd.OutOrStdout(), ranking)
+			return nil
+		},
+	}
+	o.subject.problem.addOptional(cmd)
+	addLimitFlags(cmd, &o.limits)
+	// A command line of solve's works here too, though nothing is enumerated or sampled.
+	cobra.CheckErr(cmd.Flags().MarkHidden("boundary-limit"))
+	cobra.CheckErr(cmd.Flags().MarkHidden("seed"))
+	o.subject.addMonitor(cmd)
+	addParsedFlag(cmd, &o.top, parseTop, "top", "", "the `number` of arcs, of nodes and of risks to list; 0 for all (default: 10, or all as JSON)")
+	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func parseTop(text string) (int, error) { return units.ParseCount(text, 0, 1_000_000) }
+
+func (o *rankOptions) rank(cmd *cobra.Command, args []string) (ranking message.Ranking, err error) {
+	if err := o.subject.check(cmd, args); err != nil {
+		return ranking, err
+	}
+	if len(args) == 0 {
+		defer showProgress(cmd, waitingForDaemon)()
+		err = o.subject.remote.use(func(c *client.Client) (err error) {
+			ranking, err = c.Rank(cmd.Context(), message.RankRequest{Monitor: o.subject.monitor, Top: o.top})
+			return err
+		})
+		return ranking, err
+	}
+	p, err := o.subject.problem.load(cmd, args[0])
+	if err != nil {
+		return ranking, err
+	}
+	ctx, cancel := context.WithTimeout(cmd.Context(), o.limits.TimeLimit)
+	defer cancel()
+	defer showProgress(cmd, func() string { return "ranking" })()
+	ranking, err = insight.Rank(ctx, solver.NewEngine(o.limits.Solver(), nil), p)
+	return ranking.Top(o.top), err
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"reliabilityd/internal/client"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/insight"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/render"
+)
+
+type whatIfOptions struct {
+	outages             outageFlags
+	up                  [network.KindRisk + 1][]string
+	timeLimit           time.Duration
+	remote              remoteFlags
+	failOnAlert, asJSON bool
+}
+
+func newWhatIfCommand() *cobra.Command {
+	var o whatIfOptions
+	cmd := &cobra.Command{
+		Use:   "whatif [NETWORK] --down ARC",
+		Short: "Ask a running daemon what taking links down would do",
+		Long: `Ask a running daemon what some outages, on top of the present ones, would do to
+each monitor of a network, and which alerts would fire. Nothing is changed.
+NETWORK may be left out where there is only one.`,
+		Example: `  reliabilityd whatif --down par-fra --degraded prg-vie=200G
+  reliabilityd whatif backbone --down-node Frankfurt --up-risk danube-duct
+  reliabilityd whatif backbone --down par-fra --fail-on-alert && ./start-maintenance`,
+		Args: arguments(0, 1),
+		RunE: o.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	o.outages.add(cmd)
+	flags.StringArrayVar(&o.up[network.KindArc], "up", nil, "suppose that an `arc` is repaired first (repeatable)")
+	flags.StringArrayVar(&o.up[network.KindNode], "up-node", nil, "suppose that a `node` is repaired first (repeatable)")
+	flags.StringArrayVar(&o.up[network.KindRisk], "up-risk", nil, "suppose that a shared `risk` is repaired first (repeatable)")
+	flags.BoolVar(&o.failOnAlert, "fail-on-alert", false, "exit with status 1 unless it is sure that no alert would be firing")
+	addParsedFlag(cmd, &o.timeLimit, config.ParsePositiveDuration, "time-limit", config.DefaultTimeLimit.String(),
+		"the `time` that the daemon may take for all the monitors, up to 1m")
+	o.remote.add(cmd)
+	flags.BoolVar(&o.asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func (o *whatIfOptions) run(cmd *cobra.Command, args []string) error {
+	request, err := o.request(args)
+	if err != nil {
+		return err
+	}
+	var answer message.WhatIf
+	if err := o.remote.use(func(c *client.Client) (err error) {
+		defer showProgress(cmd, waitingForDaemon)()
+		answer, err = c.WhatIf(cmd.Context(), request)
+		return err
+	}); err != nil {
+		return err
+	}
+	if o.asJSON {
+		err = render.JSON(cmd.OutOrStdout(), answer)
+	} else {
+		render.WhatIf(cmd.OutOrStdout(), answer)
+	}
+	if err == nil && o.failOnAlert && answer.Verdict != message.Safe {
+		err = errors.New(render.Grounds(answer))
+	}
+	return err
+}
+
+func (o *whatIfOptions) request(args []string) (message.WhatIfRequest, error) {
+	r := message.WhatIfRequest{TimeLimit: o.timeLimit.String()}
+	if len(args) > 0 {
+		r.Network = args[0]
+	}
+	outages, err := o.outages.events()
+	r.Events = append(eventsOf(o.up, message.Up), outages...)
+	switch {
+	case err != nil:
+	case len(r.Events) == 0:
+		err = usageErrorf("say what to suppose, as with --down ARC, --degraded ARC=CAPACITY, --down-node or --down-risk")
+	case o.timeLimit > insight.MaxTime:
+		err = usageErrorf("--time-limit: a daemon gives a question 1m at most")
+	}
+	return r, err
+}

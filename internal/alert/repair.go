@@ -1,0 +1,96 @@
+package alert
+
+import (
+	"cmp"
+	"slices"
+
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver"
+)
+
+// An Element names an arc, a node or a risk, in a way that outlives a topology.
+type Element struct {
+	Kind network.Kind `json:"kind"`
+	ID   string       `json:"id"`
+}
+
+// A Repair is the outage whose end helps an alert most, and the value, between
+// Low and High, to which that brings the alert's metric.
+type Repair struct {
+	Element
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
+}
+
+// doubt is how much more than the named repair another might gain, for all that
+// their intervals tell, as a share of what the named one is sure to gain.
+const doubt = 0.1
+
+// advice is what the repairs' figures say about one rule.
+type advice struct {
+	// outages are the problem's, those that matter most first.
+	outages []network.Outage
+	// weighed says that their order means something.
+	weighed bool
+	// best holds the figures once the first is repaired, if that is sure to help most.
+	best *solver.Figures
+}
+
+func (o Observation) advise(rule Rule) advice {
+	outages := o.Problem.Outages
+	if len(outages) == 0 || len(o.Repaired) != len(outages) || !rule.OnFigures() {
+		return advice{outages: outages}
+	}
+	order := make([]int, len(outages))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int {
+		a, b := o.Repaired[i], o.Repaired[j]
+		// Where no one repair moves the metric, the flow still tells which comes nearest.
+		return cmp.Or(
+			cmp.Compare(rule.harm(a).Value, rule.harm(b).Value),
+			cmp.Compare(a.Shortfall.Value, b.Shortfall.Value), cmp.Compare(b.MaxFlow, a.MaxFlow))
+	})
+	a := advice{weighed: true}
+	for _, i := range order {
+		a.outages = append(a.outages, outages[i])
+	}
+
+	now, best := rule.harm(*o.Figures), rule.harm(o.Repaired[order[0]])
+	mayBeatIt := func(i int) bool { return best.High-rule.harm(o.Repaired[i]).Low > doubt*(now.Low-best.High) }
+	if best.SurelyBelow(now) && !slices.ContainsFunc(order[1:], mayBeatIt) {
+		a.best = &o.Repaired[order[0]]
+	}
+	return a
+}
+
+// harm returns a figure that falls as the rule's metric moves to its healthy side.
+func (r Rule) harm(f solver.Figures) solver.Probability {
+	metric, lowIsHealthy := r.Metric, r.Direction == Above
+	if metric == Availability {
+		// The shortfall has the digits that an availability near 1 has lost.
+		metric, lowIsHealthy = Shortfall, !lowIsHealthy
+	}
+	p, _ := Observation{Figures: &f}.read(metric)
+	if lowIsHealthy {
+		return p
+	}
+	return solver.Probability{Value: -p.Value, Low: -p.High, High: -p.Low}
+}
+
+// note records the advice in an alert.
+func (a advice) note(n *network.Network, alert *Alert) {
+	alert.Repair, alert.Foremost = nil, nil
+	if !a.weighed {
+		return
+	}
+	for _, outage := range a.outages[:min(len(a.outages), namedOutages)] {
+		alert.Foremost = append(alert.Foremost, Element{outage.Kind, n.ID(outage.Element)})
+	}
+	if a.best != nil {
+		p, _ := Observation{Figures: a.best}.read(alert.Rule.Metric)
+		alert.Repair = &Repair{alert.Foremost[0], p.Value, p.Low, p.High}
+	}
+}

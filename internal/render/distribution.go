@@ -1,0 +1,53 @@
+package render
+
+import (
+	"io"
+	"math"
+	"strings"
+
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/render/phrase"
+	"reliabilityd/internal/solver"
+	"reliabilityd/internal/units"
+)
+
+const barWidth = 40
+
+// Distribution writes the chance of each maximum flow as a bar, and marks the demands.
+func Distribution(w io.Writer, d message.Distribution, demand message.Demand, unit int64) {
+	var (
+		t       table
+		tallest float64
+	)
+	for _, bin := range d.Bins {
+		tallest = max(tallest, bin.Probability)
+	}
+	t.add("MAX FLOW", "PROBABILITY", "")
+	rule := func(below int64) {
+		for ; len(demand) > 0 && demand[0].Capacity <= below; demand = demand[1:] {
+			t.add("--- demand " + units.FormatCapacity(demand[0].Capacity, unit) + " ---")
+		}
+	}
+	for _, bin := range d.Bins {
+		rule(bin.From)
+		flows := units.FormatCapacity(bin.From, unit)
+		if bin.To > bin.From {
+			flows += " to " + units.FormatCapacity(bin.To, unit)
+		}
+		t.add(flows, interval(bin.Probability, bin.Bounds, d.Method), bar(bin.Probability/tallest))
+	}
+	rule(math.MaxInt64)
+	t.write(w)
+	if d.Method != solver.Exact {
+		line(w, "Each interval: %s. The bars are estimates.", phrase.Certainty(d.Method))
+	}
+}
+
+// bar draws a share of the full width in eighths of a cell. Whatever can happen at all gets one.
+func bar(share float64) string {
+	if !(share > 0) {
+		return ""
+	}
+	eighths := max(1, int(math.Round(share*barWidth*8)))
+	return strings.Repeat("█", eighths/8) + []string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8]
+}
