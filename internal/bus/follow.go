@@ -80,6 +80,7 @@ func Read(ctx context.Context, js jetstream.JetStream, stream, filter string, st
 		conn: js.Conn(), backlog: consumer.CachedInfo().NumPending,
 		pullSubject: jetstream.DefaultAPIPrefix + "CONSUMER.MSG.NEXT." + stream + "." + consumer.CachedInfo().Name,
 		inspect:     func() (*jetstream.ConsumerInfo, error) { return consumer.Info(ctx) },
+		remove:      func(ctx context.Context) error { return js.DeleteConsumer(ctx, stream, consumer.CachedInfo().Name) },
 	}
 	if r.inbox, err = r.conn.SubscribeSync(r.conn.NewInbox()); err == nil {
 		// The requests bound what can be waiting.
