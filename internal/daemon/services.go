@@ -29,7 +29,7 @@ func (d *daemon) startServices(ctx context.Context, group *errgroup.Group) error
 	if err := insights.Serve(ctx, requests); err != nil {
 		return err
 	}
-	return d.startWeb(ctx, group, web.Sources{Board: d.Board, Log: d.Log})
+	return d.startWeb(ctx, group, web.Sources{Board: d.Board, Insight: insights, Log: d.Log})
 }
 
 func (d *daemon) startWeb(ctx context.Context, group *errgroup.Group, sources web.Sources) error {

@@ -15,9 +15,10 @@ import (
 
 	"golang.org/x/net/netutil"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"reliabilityd/internal/board"
-	"reliabilityd/internal/metrics"
+	"reliabilityd/internal/insight"
 )
 
 const (
@@ -32,8 +33,9 @@ const (
 
 // Sources are what the server shows.
 type Sources struct {
-	Board *board.Board
-	Log   *slog.Logger
+	Board   *board.Board
+	Insight *insight.Service
+	Log     *slog.Logger
 }
 
 // A Server holds a port, and answers on it once Serve is called.
@@ -41,6 +43,7 @@ type Server struct {
 	Sources
 	listener net.Listener
 	address  *net.TCPAddr
+	reading  *semaphore.Weighted
 }
 
 // Listen takes the address, which is a host and a port.
@@ -52,7 +55,10 @@ func Listen(address string, sources Sources) (*Server, error) {
 	case err != nil:
 		return nil, fmt.Errorf("http.listen: cannot serve on %s; give an address of this machine, or off: %w", address, err)
 	}
-	return &Server{Sources: sources, listener: netutil.LimitListener(listener, maxConnections), address: listener.Addr().(*net.TCPAddr)}, nil
+	return &Server{
+		Sources: sources, listener: netutil.LimitListener(listener, maxConnections),
+		address: listener.Addr().(*net.TCPAddr), reading: semaphore.NewWeighted(1),
+	}, nil
 }
 
 // URL returns the address of the page, for a browser on this machine.
@@ -71,8 +77,10 @@ func (s *Server) Serve(ctx context.Context) error {
 		s.Log.Warn("whoever can reach http.listen can read the topology and the figures: there is no login", "address", s.address.String())
 	}
 	group, ctx := errgroup.WithContext(ctx)
+	changes := newFeed(s.Board)
+	group.Go(func() error { changes.run(ctx); return nil })
 	server := &http.Server{
-		Handler:        guard(s.routes(), s.address.IP.IsLoopback()),
+		Handler:        guard(s.routes(changes), s.address.IP.IsLoopback()),
 		BaseContext:    func(net.Listener) context.Context { return ctx },
 		ErrorLog:       slog.NewLogLogger(s.Log.Handler(), slog.LevelWarn),
 		ReadTimeout:    readTimeout,
@@ -96,12 +104,4 @@ func (s *Server) Serve(ctx context.Context) error {
 		return nil
 	})
 	return group.Wait()
-}
-
-func (s *Server) routes() http.Handler {
-	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", metrics.Handler(s.Board))
-	mux.HandleFunc("GET /healthz", s.healthz)
-	mux.HandleFunc("GET /readyz", s.readyz)
-	return mux
 }

@@ -1,0 +1,107 @@
+// Words figures. An estimate is always written as an interval, rounded outwards.
+
+/** @import { Demand, Interval, Method } from './types.js' */
+
+/** @typedef {(x: number) => number} Rounding */
+
+// Sums leave noise in the last digits, which must not push 0.999 down to 0.9989.
+const NOISE = 1e-6;
+/** @type {Rounding} */
+const down = (x) => Math.floor(x + NOISE);
+/** @type {Rounding} */
+const up = (x) => Math.ceil(x - NOISE);
+
+/** @param {number} x */
+const magnitude = (x) => Math.floor(Math.log10(x) + 1e-12);
+
+/** @param {number} x @param {Rounding} round */
+function scientific(x, round) {
+  const unit = 10 ** (magnitude(x) - 2);
+  return Number((round(x / unit) * unit).toPrecision(3)).toExponential();
+}
+
+/**
+ * Writes a probability so that its distance from both 0 and 1 can be read.
+ * @param {number} p
+ * @param {number} rest is 1 − p, given apart because it may be too small to subtract.
+ * @param {Rounding} round
+ */
+export function chance(p, rest = 1 - p, round = Math.round) {
+  if (p <= 0) return '0%';
+  if (rest <= 0) return '100%';
+  if (p < 1e-6) return `${scientific(100 * p, round)}%`;
+  if (rest < 1e-9) return `1 − ${scientific(rest, (x) => -round(-x))}`;
+  const places = Math.max(-magnitude(p), -1 - magnitude(rest), 2);
+  return `${round(p * 10 ** (places + 2)) / 10 ** places}%`;
+}
+
+/** @param {string} low @param {string} high @param {Method} method */
+const span = (low, high, method) => (method === 'exact' ? low : `[${low}, ${high}]`);
+
+/** @param {Interval} bounds @param {Method} method */
+export function probability([low, high], method) {
+  return span(chance(low, 1 - low, method === 'exact' && low < 0.5 ? Math.round : down), chance(high, 1 - high, up), method);
+}
+
+/**
+ * Writes the availability that leaves a shortfall. It rounds down, so that a
+ * figure just under a threshold does not look as if it met it.
+ * @param {Interval} shortfall @param {Method} method
+ */
+export function availability([low, high], method) {
+  return span(chance(1 - high, high, down), chance(1 - low, low, up), method);
+}
+
+/** @param {Interval} shortfall @param {Method} method */
+export function nines([low, high], method) {
+  /** @param {number} x @param {Rounding} round */
+  const count = (x, round) => (x > 0 ? Math.abs(round(-Math.log10(x) * 100) / 100).toFixed(2) : '∞');
+  return `${span(count(high, down), count(low, up), method)} nines`;
+}
+
+/** Writes the time in a year for which the demand is not met. @param {Interval} shortfall @param {Method} method */
+export function downtime([low, high], method) {
+  const year = 365.25 * 86400;
+  /** @type {[string, number][]} */
+  const units = [['days', 86400], ['hours', 3600], ['min', 60], ['s', 1]];
+  const [name, size] = units.find(([, size]) => high * year >= 2 * size) ?? ['s', 1];
+  /** @param {number} x @param {Rounding} round */
+  const count = (x, round) => String(round((x * year * 10) / size) / 10);
+  if (high > 0 && high * year < 1) return 'under 1 s a year';
+  return `${span(count(low, method === 'exact' ? Math.round : down), count(high, up), method)} ${name} a year`;
+}
+
+/** @type {Record<Method, string>} */
+export const certainty = { exact: 'exact', bounded: 'proven bounds', sampled: '99% confidence interval' };
+
+/** @param {number} count */
+export const number = (count) => count.toLocaleString('en-US');
+
+/** @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** @param {number} count @param {number} unit is the bit/s in one, or 0 for bare numbers. */
+export function capacity(count, unit = 0) {
+  if (!unit || !count) return number(count);
+  const step = Math.max(0, Math.min(5, Math.floor(magnitude(count * unit) / 3)));
+  return Number(((count * unit) / 1000 ** step).toPrecision(12)) + ['bps', 'k', 'M', 'G', 'T', 'P'][step];
+}
+
+/** The values that a demand can take, rising. @param {Demand} demand */
+export const demandLevels = (demand) => (typeof demand === 'number' ? [demand] : Object.keys(demand).map(Number).sort((a, b) => a - b));
+
+/** @param {Demand} wanted @param {number} [unit] */
+export function demand(wanted, unit) {
+  const levels = demandLevels(wanted).map((level) => capacity(level, unit));
+  return levels.length > 2 ? `${levels[0]} to ${levels.at(-1)}` : levels.join(' or ');
+}
+
+/** Writes a moment in the viewer's time zone, with its date unless that is today. @param {string | number} when */
+export function moment(when) {
+  const date = new Date(when);
+  const time = date.toLocaleTimeString('en-GB');
+  return date.toDateString() === new Date().toDateString() ? time : `${day(when)}, ${time}`;
+}
+
+/** @param {string | number} when */
+export const day = (when) => new Date(when).toLocaleDateString('en-GB', { day: 'numeric', month: 'short' });

@@ -1,0 +1,49 @@
+// The shape of each link on the screen.
+
+/** @import { Point } from './viewport.js' */
+
+/**
+ * @typedef {object} Curve
+ * @property {string} path
+ * @property {(t: number) => Point} at The point at a fraction of the way.
+ * @property {number} angle The direction from start to end, in degrees.
+ * @property {number} length
+ */
+
+// Pixels between parallel links, and the most that a whole fan may take.
+const SPACING = 11;
+const WIDEST = 70;
+
+/** Fans out the links that join the same two nodes. @param {[number, number][]} ends @param {Point[]} points @returns {Curve[]} */
+export function curves(ends, points) {
+  /** @type {Map<string, number>} */
+  const totals = new Map();
+  const lanes = ends.map(([from, to]) => {
+    const pair = `${Math.min(from, to)} ${Math.max(from, to)}`;
+    const lane = totals.get(pair) ?? 0;
+    totals.set(pair, lane + 1);
+    return { pair, lane };
+  });
+  return ends.map(([from, to], i) => {
+    const total = totals.get(lanes[i].pair) ?? 1;
+    const bulge = (lanes[i].lane - (total - 1) / 2) * Math.min(SPACING, WIDEST / total);
+    return curve(points[from], points[to], from < to ? bulge : -bulge);
+  });
+}
+
+/** @param {Point} a @param {Point} b @param {number} bulge @returns {Curve} */
+function curve(a, b, bulge) {
+  const angle = Math.atan2(b.y - a.y, b.x - a.x);
+  const control = { x: (a.x + b.x) / 2 - 2 * bulge * Math.sin(angle), y: (a.y + b.y) / 2 + 2 * bulge * Math.cos(angle) };
+  /** @param {'x' | 'y'} axis @param {number} t */
+  const along = (axis, t) => (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * b[axis];
+  return {
+    path: `M${pair(a)}Q${pair(control)} ${pair(b)}`,
+    at: (t) => ({ x: along('x', t), y: along('y', t) }),
+    angle: (angle * 180) / Math.PI,
+    length: Math.hypot(b.x - a.x, b.y - a.y),
+  };
+}
+
+/** @param {Point} point */
+export const pair = ({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;

@@ -1,0 +1,126 @@
+// Draws a network with its outages, its critical links and what is being asked about.
+
+import { svg } from '../dom.js';
+import { arcsLostWith, keysWith } from '../element.js';
+import { capacity } from '../format.js';
+import { clamp } from '../scale.js';
+import { curves, pair } from './curves.js';
+import { around, placeLabels } from './labels.js';
+
+/** @import { Arc, Outage, Topology } from '../types.js' */
+/** @import { Curve } from './curves.js' */
+/** @import { Point } from './viewport.js' */
+
+/**
+ * @typedef {object} Scene
+ * @property {Topology} topology
+ * @property {string} source
+ * @property {string} sink
+ * @property {Outage[]} outages
+ * @property {Map<string, number>} critical The keys of critical elements, with their places in the ranking.
+ * @property {string[]} asked The keys of the elements in the what-if.
+ */
+
+// More numbers than this would bury the map.
+const NUMBERED = 5;
+
+/** @param {Scene} scene @param {Point[]} points @param {{width: number, height: number, zoom: number}} view */
+export function drawMap(scene, points, { width, height, zoom }) {
+  const { nodes, arcs } = scene.topology;
+  const index = new Map(nodes.map((node, i) => [node.id, i]));
+  const ends = arcs.map((arc) => /** @type {[number, number]} */ ([index.get(arc.from), index.get(arc.to)]));
+  const shapes = curves(ends, points);
+  // Marks shrink as the map fills up.
+  const scale = clamp((zoom * Math.sqrt((width * height) / nodes.length)) / 110, 0.55, 1);
+  const links = drawLinks(scene, shapes, scale);
+  const sites = drawSites(scene, points, scale);
+
+  const weight = sites.map((site) => (site.strong ? 1e6 : 0));
+  ends.forEach((both, i) => both.forEach((node) => (weight[node] += links[i].layer > 0 ? 100 : 1)));
+  const wishes = [...weight.keys()].sort((a, b) => weight[b] - weight[a]).map((i) => sites[i]);
+  const labels = placeLabels(wishes, {
+    solid: [...sites.map((site) => around(site.at, site.radius)), ...links.filter((link) => link.mark).map((link) => around(link.middle, 9))],
+    lines: shapes.length > 1000 ? [] : shapes.flatMap(samples),
+    width,
+    height,
+    size: scale < 0.8 ? 10.5 : 12,
+  });
+  return [
+    svg('g', {}, links.toSorted((a, b) => a.layer - b.layer).map((link) => link.line)),
+    svg('g', {}, sites.map((site) => site.dot)),
+    svg('g.marks', { 'aria-hidden': 'true' }, links.map((link) => link.mark)),
+    svg('g.labels', { 'aria-hidden': 'true' }, labels.map(({ text, strong, fontSize, x, y }) =>
+      svg(strong ? 'text.strong' : 'text', { x: x.toFixed(1), y: y.toFixed(1), 'font-size': fontSize }, text))),
+  ];
+}
+
+/** Small boxes along a curve, for labels to keep off. @param {Curve} curve */
+function samples({ at, length }) {
+  const count = clamp(Math.round(length / 8), 2, 60);
+  return Array.from({ length: count }, (_, i) => around(at((i + 0.5) / count), 2));
+}
+
+/** @param {Scene} scene @param {Curve[]} shapes @param {number} scale */
+function drawLinks({ topology, outages, critical, asked }, shapes, scale) {
+  const down = arcsLostWith(topology, keysWith(outages, 'down'));
+  const supposed = arcsLostWith(topology, asked);
+  const limits = new Map(outages.map((outage) => [outage.arc, outage.capacity]));
+  const largest = topology.arcs.reduce((most, arc) => Math.max(most, arc.capacity), 1);
+  return topology.arcs.map((arc, i) => {
+    const { path, at, angle } = shapes[i];
+    const key = `arc:${arc.id}`;
+    const [limit, place] = [limits.get(arc.id), critical.get(key)];
+    const state = down.has(arc.id) ? 'down' : limit ? 'degraded' : place ? 'critical' : 'plain';
+    const thickness = scale * (1 + (2 * arc.capacity) / largest) + (state === 'critical' ? 2 : state === 'plain' ? 0 : 0.8);
+    const label = describe(arc, topology.unit, [state === 'down' && 'down', !!limit && `degraded to ${capacity(limit, topology.unit)}`, !!place && `critical, number ${place}`]);
+    const line = svg(
+      `g.link.${state}.${supposed.has(arc.id) ? 'asked' : ''}`,
+      control(key, label, asked),
+      svg('title', {}, label),
+      svg('path.reach', { d: path }),
+      svg('path.line', { d: path, 'stroke-width': thickness.toFixed(1) }),
+      arc.directed && svg('path.arrow', { d: 'M-5-5.5L6 0-5 5.5-2 0z', transform: `translate(${pair(at(0.72))}) rotate(${angle.toFixed()}) scale(${(scale + 0.2).toFixed(2)})` }),
+    );
+    return { line, middle: at(0.5), mark: drawMark(state, place, at(0.5)), layer: ['plain', 'critical', 'degraded', 'down'].indexOf(state) };
+  });
+}
+
+/** @param {Arc} arc @param {number | undefined} unit @param {(string | false)[]} remarks */
+const describe = (arc, unit, remarks) =>
+  [`${arc.id}: ${arc.from} ${arc.directed ? '→' : '–'} ${arc.to}`, capacity(arc.capacity, unit), ...remarks].filter(Boolean).join(', ');
+
+/** @param {string} key @param {string} label @param {string[]} asked */
+const control = (key, label, asked) => ({
+  role: 'button', tabindex: -1, 'aria-label': label, 'aria-pressed': String(asked.includes(key)), 'data-key': key, 'data-ask': key,
+});
+
+/** @param {string} state @param {number | undefined} place @param {Point} at */
+function drawMark(state, place, at) {
+  const sign =
+    state === 'down' ? svg('path', { d: 'M-3-3l6 6m0-6l-6 6' })
+    : state === 'degraded' ? svg('path', { d: 'M0-4v7m-3.5-3L0 3.5 3.5 0' })
+    : !!place && place <= NUMBERED && svg('text', {}, String(place));
+  return sign && svg(`g.${state}`, { transform: `translate(${pair(at)})` }, svg('circle', { r: 8.5 }), sign);
+}
+
+/** @param {Scene} scene @param {Point[]} points @param {number} scale */
+function drawSites({ topology, source, sink, outages, critical, asked }, points, scale) {
+  const down = new Set(keysWith(outages, 'down'));
+  return topology.nodes.map((node, i) => {
+    const key = `node:${node.id}`;
+    const role = node.id === source ? 'source' : node.id === sink ? 'sink' : '';
+    const state = down.has(key) ? 'down' : critical.has(key) ? 'critical' : '';
+    const guessed = topology.geographic && node.lat === undefined;
+    const radius = role || state === 'down' ? 9 : 5.5 * scale;
+    const label = [node.id, role, state, guessed && 'no coordinates'].filter(Boolean).join(', ');
+    const dot = svg(
+      `g.site.${role && 'terminal'}.${state}.${guessed ? 'guessed' : ''}.${asked.includes(key) ? 'asked' : ''}`,
+      { ...control(key, label, asked), transform: `translate(${pair(points[i])})` },
+      svg('title', {}, label),
+      svg('circle.reach', { r: (radius + 5).toFixed(1) }),
+      svg('circle.dot', { r: radius.toFixed(1) }),
+      state === 'down' ? svg('path', { d: 'M-3-3l6 6m0-6l-6 6' }) : !!role && svg('text', {}, role === 'source' ? 'S' : 'T'),
+    );
+    return { dot, at: points[i], radius, text: node.id, strong: !!role || state === 'down' || asked.includes(key) };
+  });
+}

@@ -1,0 +1,67 @@
+// Every monitor at a glance, worst first.
+
+import { conditionOf, icon } from '../condition.js';
+import { byId, html, show, svg } from '../dom.js';
+import { availability, capacity, counted } from '../format.js';
+import { availabilityOdds, thresholds } from '../rules.js';
+import { clamp } from '../scale.js';
+import { addressOf } from '../state.js';
+
+/** @import { Monitor } from '../types.js' */
+
+// A list that fits on the screen needs no filter.
+const FEW = 8;
+const NINES = 6;
+
+export const filter = /** @type {HTMLInputElement} */ (byId('filter'));
+
+/** @param {Monitor[]} monitors @param {Monitor | undefined} current */
+export function showMonitors(monitors, current) {
+  filter.hidden = monitors.length <= FEW && !filter.value;
+  const words = filter.value.toLowerCase().split(/\s+/);
+  const matching = monitors.filter(({ name, network, source, sink }) => {
+    const text = [name, network, source, sink].join(' ').toLowerCase();
+    return words.every((word) => text.includes(word));
+  });
+  // One stop for Tab, and the arrow keys from there.
+  const stop = matching.find((monitor) => monitor === current) ?? matching[0];
+  byId('monitors').classList.toggle('many', monitors.length > FEW);
+  show(
+    byId('monitors'),
+    matching.map((monitor) => tile(monitor, monitor === current, monitor === stop)),
+    matching.length < monitors.length && html('p.note', {}, `${matching.length} of ${counted(monitors.length, 'monitor')} shown`),
+  );
+}
+
+/** @param {Monitor} monitor @param {boolean} current @param {boolean} stop */
+function tile(monitor, current, stop) {
+  const { name, latest, unit } = monitor;
+  const condition = conditionOf(monitor);
+  const route = `${monitor.source} → ${monitor.sink}`;
+  const firing = monitor.alerts.filter((alert) => alert.state === 'firing').map((alert) => alert.name);
+  return html(
+    `a.tile.${condition}`,
+    { href: addressOf(name), 'data-key': name, 'aria-current': current && 'true', tabindex: stop ? 0 : -1, title: `${name}: ${route}` },
+    html('span.name', {}, icon(condition), html('b', {}, name)),
+    html('span.figure', {}, latest ? availability(latest.bounds.shortfall, latest.method) : '…'),
+    gauge(monitor),
+    html('span.route', {}, firing.join(', ') || route),
+    latest && html('span.flow', {}, `max ${capacity(latest.max_flow, unit)}`),
+  );
+}
+
+/** A bar with a notch for each nine, and a mark at each threshold. @param {Monitor} monitor */
+function gauge(monitor) {
+  /** @param {number} value */
+  const at = (value) => `${(100 * clamp(value / NINES)).toFixed(1)}%`;
+  const [low, high] = monitor.latest ? availabilityOdds(monitor.latest.bounds.shortfall) : [0, 0];
+  return svg(
+    'svg.gauge',
+    { 'aria-hidden': 'true' },
+    svg('rect.track', { y: 3, height: 5, width: '100%' }),
+    svg('rect.doubt', { y: 3, height: 5, width: at(high) }),
+    svg('rect.bar', { y: 3, height: 5, width: at(low) }),
+    Array.from({ length: NINES - 1 }, (_, i) => svg('rect.notch', { x: at(i + 1), y: 3, width: 2, height: 5 })),
+    thresholds(monitor, 'availability').map(({ value }) => svg('rect.mark', { x: at(value), width: 2, height: 11 })),
+  );
+}

@@ -1,0 +1,95 @@
+// What matters most: the links, sites and risks whose loss would hurt most, and the likeliest bottlenecks.
+
+import { byId, html, onClick, show } from '../dom.js';
+import { keyOf, keysWith } from '../element.js';
+import { availability, capacity, chance, number } from '../format.js';
+import { walkWithArrows } from '../keys.js';
+import { choices, elementCells, placeholder } from './parts.js';
+
+/** @import { Remote } from '../remote.js' */
+/** @import { Impact, Interval, Ranking } from '../types.js' */
+/** @import { Context } from './parts.js' */
+
+const TABS = { arcs: 'Links', nodes: 'Sites', risks: 'Risks', cuts: 'Cuts' };
+
+/** @param {Impact} impact @param {'if_down' | 'if_perfect'} figure @returns {Interval} */
+const boundsOf = (impact, figure) => impact.bounds?.[figure] ?? [impact[figure], impact[figure]];
+
+/**
+ * Picks the links whose loss would cost at least half as many nines as the
+ * loss of the worst, and gives their places in the ranking.
+ * @param {Ranking | undefined} ranking @returns {Map<string, number>}
+ */
+export function criticalIn(ranking) {
+  if (!ranking?.arcs.length) return new Map();
+  const [now, worst] = [ranking.shortfall, ranking.arcs[0].if_down];
+  const bar = Math.max(Math.sqrt(now * worst), now * 1.01);
+  return new Map(ranking.arcs.filter((arc) => arc.if_down > bar).map((arc, i) => [keyOf(arc), i + 1]));
+}
+
+export class RankingPanel {
+  #box = byId('ranking');
+  /** @type {keyof typeof TABS} */
+  #tab = 'arcs';
+
+  /** @param {() => void} changed */
+  constructor(changed) {
+    onClick('data-tab', (tab) => {
+      this.#tab = /** @type {keyof typeof TABS} */ (tab);
+      changed();
+    });
+    walkWithArrows(this.#box, (row) => row.scrollIntoView({ block: 'nearest' }));
+  }
+
+  /** @param {Remote<Ranking>} remote @param {Map<string, number>} critical @param {Context} context */
+  show(remote, critical, context) {
+    const [ranking, tab] = [remote.value, this.#tab];
+    const rows = ranking && (tab === 'cuts' ? cutRows(ranking, context) : impactRows(ranking, tab, critical, context));
+    show(
+      this.#box,
+      html('header', {}, html('h2', {}, 'Ranking'), html('div.tools', {}, choices('data-tab', TABS, tab))),
+      rows ? html(`div.rows.${remote.outdated ? 'outdated' : ''}`, {}, rows) : placeholder(remote),
+    );
+  }
+}
+
+/** @param {string} left @param {string} right */
+const captions = (left, right) => html('p.captions.note', {}, html('span', {}, left), html('span', {}, right));
+
+/** @param {Ranking} ranking @param {'arcs' | 'nodes' | 'risks'} kind @param {Map<string, number>} critical @param {Context} context */
+function impactRows(ranking, kind, critical, context) {
+  const down = new Set(keysWith(context.outages, 'down'));
+  const impacts = ranking[kind].filter((impact) => !down.has(keyOf(impact)));
+  const omitted = ranking.omitted?.[kind];
+  if (!impacts.length) return [html('p.empty', {}, 'There are none that could go down.')];
+  return [
+    captions('Worst loss first', 'Availability if it goes down'),
+    ...impacts.map((impact, i) => {
+      const key = keyOf(impact);
+      return html(
+        'button.row',
+        { 'data-ask': key, 'data-key': key, 'aria-pressed': String(context.asked.includes(key)), tabindex: i ? -1 : 0 },
+        html(`span.place.${critical.has(key) ? 'critical' : ''}`, {}, String(i + 1)),
+        elementCells(key, context, availability(boundsOf(impact, 'if_down'), ranking.method), `${availability(boundsOf(impact, 'if_perfect'), ranking.method)} if perfect`),
+      );
+    }),
+    !!omitted && html('p.note', {}, `and ${number(omitted)} more, which matter no more than these`),
+  ];
+}
+
+/** @param {Ranking} ranking @param {Context} context */
+function cutRows({ bottlenecks: { cuts, exhaustive } }, { monitor }) {
+  return [
+    captions('Likeliest bottlenecks', 'Chance of too little'),
+    ...cuts.map((cut, i) =>
+      html(
+        'div.row',
+        {},
+        html('span.place', {}, String(i + 1)),
+        html('span.cut', {}, cut.arcs.join(', ') || 'no link at all'),
+        html('span.outcome', {}, html('b', {}, chance(cut.probability)), html('span.note', {}, `carries ${capacity(cut.capacity, monitor.unit)}`)),
+      )),
+    !exhaustive && html('p.note', {}, 'These are the likeliest that a search found. There may be likelier ones.'),
+    exhaustive && !cuts.length && html('p.empty', {}, 'No cut can fall short of the demand.'),
+  ];
+}

@@ -1,0 +1,65 @@
+// The JSON that the daemon sends, as far as the page reads it.
+
+/** @typedef {[number, number]} Interval */
+/** @typedef {'exact' | 'bounded' | 'sampled'} Method */
+/** @typedef {number | Record<string, number>} Demand */
+/** @typedef {{arc?: string, node?: string, risk?: string}} Target */
+/** @typedef {Target & {status: 'down' | 'degraded', capacity?: number}} Outage */
+/** @typedef {Record<'pi' | 'r' | 'availability' | 'shortfall', Interval>} Bounds */
+
+/** @typedef {{method: Method, max_flow: number, bounds: Bounds}} Figures */
+/** @typedef {Figures & {time: string, cause: string}} Sample */
+/** @typedef {{status: 'complete' | 'pending' | 'over_limit' | 'failed' | 'off', count?: number, cuts?: number}} Boundary */
+/** @typedef {Sample & {demand: Demand, unit?: number, budget?: number, boundary: Boundary}} Update */
+
+/** @typedef {{name: string, metric: keyof Bounds | 'max_flow', direction: 'above' | 'below', threshold: number}} Rule */
+/** @typedef {{id: string, monitor: string, name: string, state: 'firing' | 'pending' | 'inactive', severity: string, since?: string, summary: string, undecided?: boolean}} Alert */
+
+/**
+ * @typedef {object} Monitor
+ * @property {string} name
+ * @property {string} network
+ * @property {string} source
+ * @property {string} sink
+ * @property {Demand} demand
+ * @property {number} [unit]
+ * @property {Rule[]} rules
+ * @property {Update} [latest]
+ * @property {Alert[]} alerts
+ * @property {string} [error]
+ */
+
+/** @typedef {{name: string, stale?: boolean, outages: Outage[]}} Network */
+/** @typedef {{ready: boolean, not_ready?: string, reload_error?: string, lost_events?: number}} Daemon */
+/** @typedef {{time: string, whole?: boolean, daemon: Daemon, monitors?: Monitor[], networks?: Network[]}} Frame */
+
+/** @typedef {{id: string, x: number, y: number, lat?: number}} Site */
+/** @typedef {{id: string, from: string, to: string, directed?: boolean, capacity: number}} Arc */
+/** @typedef {{unit?: number, geographic: boolean, nodes: Site[], arcs: Arc[], risks: {id: string, arcs: string[]}[]}} Topology */
+
+/** @typedef {Target & {if_down: number, if_perfect: number, bounds?: {if_down: Interval, if_perfect: Interval}}} Impact */
+/** @typedef {Outage & {bounds: {shortfall: Interval}, helps: boolean}} Repair */
+/** @typedef {{arcs: string[], capacity: number, probability: number}} Cut */
+
+/**
+ * @typedef {object} Ranking
+ * @property {Method} method
+ * @property {number} shortfall
+ * @property {Impact[]} arcs
+ * @property {Impact[]} nodes
+ * @property {Impact[]} risks
+ * @property {Record<'arcs' | 'nodes' | 'risks', number>} [omitted]
+ * @property {Repair[]} repairs
+ * @property {{cuts: Cut[], exhaustive: boolean}} bottlenecks
+ */
+
+/** @typedef {{from: number, to: number, probability: number, bounds: Interval}} Bin */
+/** @typedef {{method: Method, bins: Bin[]}} Distribution */
+/** @typedef {{until: string, samples: Sample[]}} History */
+
+/** @typedef {'safe' | 'uncertain' | 'unsafe'} Verdict */
+/** @typedef {{name: string, effect: 'fires' | 'keeps_firing' | 'resolves' | 'undecided'}} AlertForecast */
+/** @typedef {{monitor: string, verdict: Verdict, now?: Figures, then?: Figures & {demand: Demand}, error?: string, rules: number, alerts: AlertForecast[]}} Forecast */
+/** @typedef {{verdict: Verdict, unit?: number, monitors: Forecast[]}} WhatIf */
+
+export {};
