@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/micro"
@@ -100,7 +101,7 @@ func Handle[Request, Reply any](s *Service, name string, answer func(Request) (R
 			s.log.Debug("cannot reply to a request", "endpoint", name, "error", err)
 		}
 	}
-	return s.micro.AddEndpoint(name, micro.HandlerFunc(handler), micro.WithEndpointSubject(s.bus.Prefix.API(name)))
+	return s.micro.AddEndpoint(strings.ReplaceAll(name, ".", "-"), micro.HandlerFunc(handler), micro.WithEndpointSubject(s.bus.Prefix.API(name)))
 }
 
 func respond[Request, Reply any](s *Service, body []byte, answer func(Request) (Reply, error)) (data []byte, err error) {

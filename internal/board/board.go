@@ -32,6 +32,8 @@ type Monitor struct {
 	Trouble string
 	// Solves and Boundaries time this daemon's long computations.
 	Solves, Boundaries Timing
+
+	silences message.Silences
 }
 
 // A Standing is what a monitor's owner reports.
@@ -54,6 +56,7 @@ func (m Monitor) Active() []message.Alert {
 	alerts := make([]message.Alert, len(m.State.Alerts))
 	for i, a := range m.State.Alerts {
 		alerts[i] = message.NewAlert(m.Name, m.Network, a, latest.Outages)
+		alerts[i].SilencedBy = m.silences.Covering(alerts[i], time.Now())
 		alerts[i].OutagesOmitted += latest.OutagesOmitted
 		if latest.Time.After(alerts[i].Time) {
 			alerts[i].Time = latest.Time
@@ -101,6 +104,9 @@ type Board struct {
 	health   Health
 	verdicts [keptVerdicts]message.Verdict
 
+	silences  message.Silences
+	receivers map[string]message.ReceiverStatus
+
 	subscriptions map[*Subscription]struct{}
 }
 
@@ -135,6 +141,7 @@ func (b *Board) Monitor(name string) (Monitor, bool) {
 
 func (b *Board) view(m *Monitor) Monitor {
 	view := *m
+	view.silences = b.silences
 	view.Problem.Outages = b.networks[m.Network].Outages
 	return view
 }

@@ -14,6 +14,7 @@ func (b *Board) Status(now time.Time, after string, maxBytes int) message.Status
 	monitors := b.Monitors()
 	status := message.NewStatus(now)
 	status.Total, status.Daemon = len(monitors), b.Health().DaemonStatus
+	status.Silences, status.Receivers = b.Silences(now), b.Receivers()
 	for _, n := range b.Networks() {
 		status.Networks = append(status.Networks, n.Status)
 	}

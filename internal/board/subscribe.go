@@ -5,7 +5,7 @@ type Changes struct {
 	Monitors, Networks map[string]bool
 	// Config means that anything may have changed.
 	Config bool
-	// Health means the DaemonStatus, not the counters.
+	// Health means the DaemonStatus, the silences or the receivers, not the counters.
 	Health bool
 }
 

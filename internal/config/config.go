@@ -39,8 +39,9 @@ type Config struct {
 	// Path is the configuration file.
 	Path string
 	Settings
-	Networks []Network
-	Monitors []Monitor
+	Networks  []Network
+	Monitors  []Monitor
+	Receivers []Receiver
 }
 
 // Settings are the keys that apply to the whole process.

@@ -47,10 +47,11 @@ func (l *Loader) Load() (*Config, watch.Snapshot, error) {
 		return nil, r.files, err
 	}
 	config := &Config{Path: r.path}
-	if root.Check("state_dir", "log", "nats", "http", "networks", "monitors") {
+	if root.Check("state_dir", "log", "nats", "http", "networks", "monitors", "receivers") {
 		config.Settings = r.settings(root)
 		config.Networks = r.networks(root, config.NATS.Prefix)
 		config.Monitors = monitors(root, config.Networks)
+		config.Receivers = r.receivers(root)
 	}
 	if err := errors.Join(append(r.fileErrors, root.Problems.Err())...); err != nil {
 		return nil, r.files, err

@@ -35,7 +35,8 @@ func (r *reading) nats(root section) (n NATS) {
 	n.Token = r.secret(s, "token", parseSecret)
 	field(s, "user", &n.User, func(text string) (string, error) { return text, nil })
 	n.Password = r.secret(s, "password", parseSecret)
-	n.TLS = r.tls(s.child("tls", "ca_file", "cert_file", "key_file"))
+	ca, cert, key := r.tlsFiles(s.child("tls", tlsKeys...))
+	n.TLS = TLS{CAFile: ca.path, CertFile: cert.path, KeyFile: key.path}
 
 	// A key that failed is empty, and would be blamed a second time.
 	if s.Problems.Count() == before {
@@ -165,8 +166,9 @@ func (r *reading) credentialsFile(path string) (string, error) {
 	return f.path, nil
 }
 
-func (r *reading) tls(s section) TLS {
-	var ca, cert, key file
+var tlsKeys = []string{"ca_file", "cert_file", "key_file"}
+
+func (r *reading) tlsFiles(s section) (ca, cert, key file) {
 	if field(s, "ca_file", &ca, r.read) && !x509.NewCertPool().AppendCertsFromPEM(ca.data) {
 		s.fail("ca_file", fmt.Errorf("%s holds no PEM certificate", ca.path))
 	}
@@ -178,7 +180,7 @@ func (r *reading) tls(s section) TLS {
 			s.fail("cert_file", fmt.Errorf("%s and %s are not a certificate and its key: %w", cert.path, key.path, err))
 		}
 	}
-	return TLS{CAFile: ca.path, CertFile: cert.path, KeyFile: key.path}
+	return ca, cert, key
 }
 
 // ParsePrefix accepts the words that open every subject.

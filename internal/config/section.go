@@ -89,15 +89,19 @@ func (s section) child(key string, known ...string) section {
 		s.Failf(key, "%q takes a map with the keys %s", key, strings.Join(known, ", "))
 	default:
 		child.Node = node
-		for key := range yamldoc.Pairs(node) {
-			// Likewise for {password:secret}, which is all one key.
-			if name, _, cramped := strings.Cut(key.Value, ":"); cramped {
-				key.Value = name + ":…"
-			}
-		}
+		hideCramped(node)
 		child.Check(known...)
 	}
 	return child
+}
+
+// hideCramped keeps errors from repeating the secret in {password:secret}, which is all one key.
+func hideCramped(mapping *yaml.Node) {
+	for key := range yamldoc.Pairs(mapping) {
+		if name, _, cramped := strings.Cut(key.Value, ":"); cramped {
+			key.Value = name + ":…"
+		}
+	}
 }
 
 // items calls read for each item of a list, all of which have distinct names.

@@ -54,6 +54,8 @@ type Alert struct {
 	// Undecided says that the figure's interval straddles the threshold, so
 	// the rule keeps its state.
 	Undecided bool `json:"undecided,omitempty"`
+	// SilencedBy is the id of a silence that covers the alert, which should then page nobody.
+	SilencedBy string `json:"silenced_by,omitempty"`
 }
 
 // A Repair names an outage, and the value to which ending it brings an alert's metric.

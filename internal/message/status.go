@@ -32,7 +32,10 @@ type Status struct {
 	Next    string `json:"next,omitempty"`
 
 	Networks []NetworkStatus `json:"networks"`
-	Daemon   DaemonStatus    `json:"daemon"`
+	// Silences are those in force or yet to start.
+	Silences  Silences         `json:"silences"`
+	Receivers []ReceiverStatus `json:"receivers"`
+	Daemon    DaemonStatus     `json:"daemon"`
 }
 
 // Waiting names a monitor without current figures.
@@ -82,7 +85,7 @@ type DaemonStatus struct {
 func NewStatus(now time.Time) Status {
 	return Status{
 		Schema: Schema, Time: now.UTC(), Monitors: []Update{}, Waiting: []Waiting{}, Networks: []NetworkStatus{},
-		Alerts: []Alert{}, Pending: []Alert{}, Undecided: []Alert{},
+		Alerts: []Alert{}, Pending: []Alert{}, Undecided: []Alert{}, Silences: Silences{}, Receivers: []ReceiverStatus{},
 	}
 }
 

@@ -142,6 +142,9 @@ func (w *Worker) deliver(ctx context.Context) error {
 }
 
 func (w *Worker) send(ctx context.Context, a message.Alert) error {
+	if now := time.Now(); a.State == message.Firing {
+		a.SilencedBy = w.Board.Silences(now).Covering(a, now)
+	}
 	data, err := json.Marshal(a)
 	if err != nil {
 		return err

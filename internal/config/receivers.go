@@ -1,0 +1,144 @@
+package config
+
+import (
+	"errors"
+	"net/url"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"reliabilityd/internal/textfile"
+	"reliabilityd/internal/yamldoc"
+)
+
+// The limits on receivers.
+const (
+	MaxReceivers       = 32
+	MaxReceiverTimeout = time.Minute
+)
+
+// A ReceiverType is a protocol in which alerts are delivered.
+type ReceiverType string
+
+// The types of receiver.
+const (
+	Alertmanager ReceiverType = "alertmanager"
+	Webhook      ReceiverType = "webhook"
+)
+
+// A Receiver is somewhere that every alert is delivered to.
+type Receiver struct {
+	// Name identifies the receiver's queue, also across edits.
+	Name string
+	Type ReceiverType
+	// URL is a secret as a whole, since many webhooks have their key in the path.
+	URL     Secret
+	Timeout time.Duration
+	// Resend is how often an Alertmanager is told that an alert still fires.
+	Resend time.Duration
+
+	// At most one way to log in is set.
+	Token    Secret
+	User     string
+	Password Secret
+	// CA, Cert and Key are PEM text rather than paths, so that a renewed file makes a different Receiver.
+	CA, Cert string
+	Key      Secret
+}
+
+var receiverKeys = []string{
+	"name", "type", "url", "url_file", "timeout", "resend", "token", "token_file", "user", "password", "password_file", "tls",
+}
+
+func (r *reading) receivers(root section) (receivers []Receiver) {
+	if !listsMaps(root.Get("receivers")) {
+		// The value is not repeated: it is probably a URL.
+		root.Failf("receivers", `"receivers" takes a list of maps, as in [{name: pager, type: webhook, url_file: pager.url}]`)
+		return nil
+	}
+	for _, item := range root.List("receivers") {
+		hideCramped(item)
+	}
+	root.items("receivers", MaxReceivers, ParseName, receiverKeys, func(s section, name string) {
+		before := s.Problems.Count()
+		to := Receiver{Name: name, Timeout: 10 * time.Second}
+		s.require("type", string(Alertmanager))
+		if field(s, "type", &to.Type, oneOf(Alertmanager, Webhook)); to.Type == Alertmanager {
+			to.Resend = time.Minute
+		}
+		if !s.given("url_file") {
+			s.require("url", "http://127.0.0.1:9093")
+		}
+		to.URL = r.secret(s, "url", parseReceiverURL)
+		field(s, "timeout", &to.Timeout, ParsePositiveDuration)
+		field(s, "resend", &to.Resend, durationFrom(time.Second))
+		to.Token = r.secret(s, "token", parseBearerToken)
+		field(s, "user", &to.User, parseBasicUser)
+		to.Password = r.secret(s, "password", parseSecret)
+		ca, cert, key := r.tlsFiles(s.child("tls", tlsKeys...))
+		to.CA, to.Cert, to.Key = string(ca.data), string(cert.data), Secret(key.data)
+		if s.Problems.Count() == before {
+			if key, err := to.conflict(); err != nil {
+				s.fail(key, err)
+			}
+		}
+		receivers = append(receivers, to)
+	})
+	return receivers
+}
+
+// listsMaps reports whether a node is absent, or a list of maps.
+func listsMaps(node *yaml.Node) bool {
+	if yamldoc.IsNull(node) {
+		return true
+	}
+	for _, item := range node.Content {
+		if item.Kind != yaml.MappingNode {
+			return false
+		}
+	}
+	return node.Kind == yaml.SequenceNode
+}
+
+// conflict returns a key that does not go with the others, and why.
+func (r Receiver) conflict() (key string, err error) {
+	switch {
+	case r.Token != "" && r.User != "":
+		return "token", errors.New("token and user are different ways to log in: keep one")
+	case r.User != "" && r.Password == "":
+		return "user", errors.New(`there is no password: add "password" or "password_file"`)
+	case r.User == "" && r.Password != "":
+		return "password", errors.New(`there is no user: add "user"`)
+	case r.Type == Webhook && r.Resend != 0:
+		return "resend", errors.New(`only an Alertmanager needs it: for reminders to a webhook, give the alert a "repeat"`)
+	case r.Timeout > MaxReceiverTimeout:
+		return "timeout", errors.New("it would hold up the alerts behind it: write 1m or less")
+	case r.CA+r.Cert != "" && !strings.HasPrefix(r.URL.Reveal(), "https:"):
+		return "tls", errors.New("it has no effect on a url with http: write https, or remove it")
+	}
+	return "", nil
+}
+
+// parseReceiverURL never repeats the text in its error.
+func parseReceiverURL(text string) (Secret, error) {
+	u, err := url.Parse(strings.TrimSpace(text))
+	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" {
+		return "", errors.New("this is not a web address: write one line such as https://host:9093/path, and %-escape the signs in a password")
+	}
+	return Secret(u.String()), nil
+}
+
+func parseBearerToken(text string) (Secret, error) {
+	if text = strings.TrimSpace(text); strings.Contains(text, " ") || textfile.Printable(text) != text {
+		return "", errors.New(`a token is one word: leave out "Bearer", and any further lines`)
+	}
+	return Secret(text), nil
+}
+
+func parseBasicUser(text string) (string, error) {
+	if strings.Contains(text, ":") {
+		return "", errors.New(`a user's name has no colon: give the password under "password" or "password_file"`)
+	}
+	return text, nil
+}
