@@ -3,6 +3,8 @@ package web
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"log/slog"
 	"net/http"
 	"sync"
 	"time"
@@ -42,14 +44,16 @@ type answer struct {
 
 // answers does the work once for all who ask the same, and stops it once they have all left.
 type answers struct {
+	log *slog.Logger
+
 	mu      sync.Mutex
 	working map[string]*answer
 	kept    *simplelru.LRU[string, *answer]
 }
 
-func newAnswers() *answers {
+func newAnswers(log *slog.Logger) *answers {
 	kept, _ := simplelru.NewLRU[string, *answer](keptAnswers, nil) // It refuses only a size under 1.
-	return &answers{working: map[string]*answer{}, kept: kept}
+	return &answers{log: log, working: map[string]*answer{}, kept: kept}
 }
 
 // get returns the answer as JSON.
@@ -105,6 +109,9 @@ func (c *answers) work(ctx context.Context, key string, q question, a *answer) {
 		}
 		return err
 	})
+	if crash, ok := errors.AsType[monitor.PanicError](a.err); ok {
+		c.log.Error("an HTTP request panicked", "panic", crash.Value, "stack", string(crash.Stack))
+	}
 	if a.err != nil && ctx.Err() != nil {
 		// Someone may have joined as the work was being stopped.
 		a.err = errBusy

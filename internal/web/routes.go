@@ -12,7 +12,7 @@ import (
 
 // routes are all GET: any other method is refused.
 func (s *Server) routes(changes *feed) http.Handler {
-	cache := newAnswers()
+	cache := newAnswers(s.Log)
 	costly := func(pose func(*http.Request) (question, error)) http.Handler {
 		return endpoint(func(r *http.Request) (json.RawMessage, error) {
 			q, err := pose(r)

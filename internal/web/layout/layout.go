@@ -32,7 +32,7 @@ func Place(n *network.Network) Plan {
 		g.fillIn(places, pinned)
 	} else {
 		places = g.untangled()
-		layFlat(places)
+		layFlat(places, slices.IndexFunc(n.Nodes, func(node network.Node) bool { return node.ID == n.Source }))
 	}
 	fit(places)
 	evenOut(places)
@@ -60,8 +60,9 @@ func fit(places []complex128) {
 	}
 }
 
-// layFlat turns the places so that their long axis runs across the screen.
-func layFlat(places []complex128) {
+// layFlat turns the places so that their long axis runs across the screen,
+// with the source, unless that is -1, on the left.
+func layFlat(places []complex128, source int) {
 	var centre, spread complex128
 	for _, p := range places {
 		centre += p / complex(float64(len(places)), 0)
@@ -70,6 +71,9 @@ func layFlat(places []complex128) {
 		spread += (p - centre) * (p - centre)
 	}
 	turn := cmplx.Rect(1, -cmplx.Phase(spread)/2)
+	if source >= 0 && real((places[source]-centre)*turn) > 0 {
+		turn = -turn
+	}
 	for i := range places {
 		places[i] *= turn
 	}

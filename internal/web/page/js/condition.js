@@ -11,7 +11,7 @@ export const CONDITIONS = {
   firing: { word: 'Firing', shape: 'M8 1l7.5 13.5H.5z', sign: 'M8 6v3.5M8 12v.1' },
   short: { word: 'Short of demand', shape: 'M8 15L.5 1.5h15z', sign: 'M5.5 6h5' },
   pending: { word: 'Pending', shape: 'M8 .5L15.5 8 8 15.5.5 8z', sign: 'M8 4.5V8l2 1.5' },
-  undecided: { word: 'Undecided', shape: 'M1.5 1.5h13v13h-13z', sign: 'M4.5 9q1.7-4 3.5-1t3.5-1' },
+  undecided: { word: 'Undecided', shape: 'M1.5 1.5h13v13h-13z', sign: 'M6 6.2a2 2 0 113 1.7Q8 8.4 8 9.2M8 11.8v.1' },
   waiting: { word: 'Computing', shape: 'M1 8a7 7 0 1014 0A7 7 0 101 8', sign: 'M4.8 8h.1M8 8h.1m3.1 0h.1' },
   fine: { word: 'Quiet', shape: 'M1 8a7 7 0 1014 0A7 7 0 101 8', sign: 'M4.8 8.2L7 10.5l4.2-4.7' },
 };

@@ -77,7 +77,8 @@ export class Detail {
     // Asking before the monitor has figures would have the daemon do its work twice.
     const solved = Boolean(latest || error);
     this.#ranking.want(solved ? `${ofMonitor}/rank?top=${RANKED}` : '', condition);
-    this.#distribution.want(solved ? `${ofMonitor}/distribution` : '', condition);
+    // The daemon takes slow questions one at a time, so asking both at once would time one of them out.
+    this.#distribution.want(solved ? `${ofMonitor}/distribution` : '', condition, this.#ranking.waiting);
 
     const query = new URLSearchParams(asked.toSorted().map(parseKey).map(({ kind, id }) => [kind, id]));
     const incidents = [...monitors.values()].flatMap((other) => (other.network === network ? other.alerts.map((alert) => alert.id) : []));

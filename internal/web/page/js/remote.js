@@ -10,6 +10,8 @@ export class Remote {
   value;
   /** Why there is no answer, or empty. */
   error = '';
+  /** Whether a request is under way. */
+  waiting = false;
 
   #url = '';
   #version = '';
@@ -32,14 +34,16 @@ export class Remote {
    * Says which answer is wanted now.
    * @param {string} url is empty for none.
    * @param {string} version changes whenever the answer may have.
+   * @param {boolean} hold puts off the asking.
    */
-  want(url, version) {
+  want(url, version, hold = false) {
     this.#version = version;
     if (url !== this.#url) {
       this.#asking?.abort();
-      [this.#url, this.#asking, this.#answered, this.value, this.error] = [url, undefined, '', undefined, ''];
+      [this.#url, this.#asking, this.#answered] = [url, undefined, ''];
+      [this.value, this.error, this.waiting] = [undefined, '', false];
     }
-    if (url && this.outdated && !this.#asking) this.#ask();
+    if (url && this.outdated && !this.#asking && !hold) this.#ask();
     return this;
   }
 
@@ -47,9 +51,10 @@ export class Remote {
     const { signal } = (this.#asking = new AbortController());
     while (this.outdated && !signal.aborted) {
       const version = this.#version;
+      this.waiting = true;
       const { value, error, passing } = await get(this.#url, signal);
       if (signal.aborted) return;
-      this.error = error;
+      [this.waiting, this.error] = [false, error];
       if (!passing) [this.value, this.#answered] = [/** @type {T | undefined} */ (value), version];
       this.#changed();
       await new Promise((resume) => setTimeout(resume, passing ? RETRY : PAUSE));

@@ -31,7 +31,7 @@ export function drawMap(scene, points, { width, height, zoom }) {
   const ends = arcs.map((arc) => /** @type {[number, number]} */ ([index.get(arc.from), index.get(arc.to)]));
   const shapes = curves(ends, points);
   // Marks shrink as the map fills up.
-  const scale = clamp((zoom * Math.sqrt((width * height) / nodes.length)) / 110, 0.55, 1);
+  const scale = clamp((zoom * Math.sqrt((width * height) / nodes.length)) / 110, nodes.length > 300 * zoom ? 0.35 : 0.55, 1);
   const links = drawLinks(scene, shapes, scale);
   const sites = drawSites(scene, points, scale);
 
@@ -79,7 +79,7 @@ function drawLinks({ topology, outages, critical, asked }, shapes, scale) {
       svg('title', {}, label),
       svg('path.reach', { d: path }),
       svg('path.line', { d: path, 'stroke-width': thickness.toFixed(1) }),
-      arc.directed && svg('path.arrow', { d: 'M-5-5.5L6 0-5 5.5-2 0z', transform: `translate(${pair(at(0.72))}) rotate(${angle.toFixed()}) scale(${(scale + 0.2).toFixed(2)})` }),
+      arc.directed && svg('path.arrow', { d: 'M-5-5.5L6 0-5 5.5-2 0z', transform: `translate(${pair(at(0.72))}) rotate(${angle.toFixed()}) scale(${(1.1 * scale + 0.35).toFixed(2)})` }),
     );
     return { line, middle: at(0.5), mark: drawMark(state, place, at(0.5)), layer: ['plain', 'critical', 'degraded', 'down'].indexOf(state) };
   });
@@ -118,9 +118,9 @@ function drawSites({ topology, source, sink, outages, critical, asked }, points,
       { ...control(key, label, asked), transform: `translate(${pair(points[i])})` },
       svg('title', {}, label),
       svg('circle.reach', { r: (radius + 5).toFixed(1) }),
-      svg('circle.dot', { r: radius.toFixed(1) }),
+      svg('circle.dot', { r: radius.toFixed(1), 'stroke-width': scale < 0.5 ? 1 : 1.6 }),
       state === 'down' ? svg('path', { d: 'M-3-3l6 6m0-6l-6 6' }) : !!role && svg('text', {}, role === 'source' ? 'S' : 'T'),
     );
-    return { dot, at: points[i], radius, text: node.id, strong: !!role || state === 'down' || asked.includes(key) };
+    return { dot, at: points[i], radius: radius + (role ? 3 : 0), text: node.id, strong: !!role || state === 'down' || asked.includes(key) };
   });
 }
