@@ -178,6 +178,7 @@ func TestTheDocumentedPermissionsAreEnough(t *testing.T) {
 	alerts := listen[message.Alert](s, prefix.Alerts(message.All))
 	must(t, producer.Send(t.Context(), "core", message.Event{Target: message.Target{Arc: "a1"}, Status: message.Down}))
 	must(t, equal("the alert", alerts.next().State, message.Firing))
+	must(t, s.client().Published(t.Context(), message.HistoryRequest{Monitor: "bridge"}, func(message.Entry) {}))
 	s.configure(strings.Replace(bridge, "topology.yaml", "topology.yaml, telemetry: [links]", 1))
 	s.awaitUpdate("bridge", outages("a1"))
 	daemon.awaitLog("msg=reloaded", 1)

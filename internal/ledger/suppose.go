@@ -13,6 +13,10 @@ import (
 // capacity away, so that no plan looks safe for reviving a link by accident.
 func Suppose(n *network.Network, outages []network.Outage, events []message.Event) ([]network.Outage, error) {
 	data, err := json.Marshal(events)
+	if len(events) == 1 {
+		// Alone, its faults are not numbered.
+		data, err = json.Marshal(events[0])
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,8 @@ type Ranking struct {
 	Risks []Impact `json:"risks"`
 	// Omitted counts the entries that were left out on request.
 	Omitted Omissions `json:"omitted,omitzero"`
+	// Unranked counts the nodes and risks that there was no time for. They could belong anywhere in their lists.
+	Unranked Omissions `json:"unranked,omitzero"`
 	// Repairs has an entry for each outage, the most helpful first.
 	Repairs     []Prospect  `json:"repairs"`
 	Bottlenecks Bottlenecks `json:"bottlenecks"`
@@ -112,6 +114,7 @@ func NewRanking(p network.Problem, ranking solver.Ranking, bottlenecks solver.Bo
 		}
 		*lists[impact.Kind] = append(*lists[impact.Kind], named)
 	}
+	r.Unranked = Omissions{Nodes: len(n.Nodes) - len(r.Nodes), Risks: len(n.Risks) - len(r.Risks)}
 	for _, repair := range ranking.Repairs {
 		r.Repairs = append(r.Repairs, Prospect{
 			Outage: NewOutages(n, []network.Outage{repair.Outage})[0], Shortfall: repair.Shortfall.Value,

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"reliabilityd/internal/message"
-	"reliabilityd/internal/render/phrase"
 	"reliabilityd/internal/solver"
 	"reliabilityd/internal/units"
 )
@@ -28,8 +27,14 @@ func Distribution(w io.Writer, d message.Distribution, demand message.Demand, un
 			t.add("--- demand " + units.FormatCapacity(demand[0].Capacity, unit) + " ---")
 		}
 	}
-	for _, bin := range d.Bins {
+	for i := 0; i < len(d.Bins); i++ {
+		bin := d.Bins[i]
 		rule(bin.From)
+		// Flows that cannot occur share a row.
+		for bin.Bounds[1] == 0 && i+1 < len(d.Bins) && d.Bins[i+1].Bounds[1] == 0 && (len(demand) == 0 || d.Bins[i+1].From < demand[0].Capacity) {
+			i++
+			bin.To = d.Bins[i].To
+		}
 		flows := units.FormatCapacity(bin.From, unit)
 		if bin.To > bin.From {
 			flows += " to " + units.FormatCapacity(bin.To, unit)
@@ -39,15 +44,18 @@ func Distribution(w io.Writer, d message.Distribution, demand message.Demand, un
 	rule(math.MaxInt64)
 	t.write(w)
 	if d.Method != solver.Exact {
-		line(w, "Each interval: %s. The bars are estimates.", phrase.Certainty(d.Method))
+		line(w, "The distribution is %s. The bars are estimates.", method(d.Method))
 	}
 }
 
-// bar draws a share of the full width in eighths of a cell. Whatever can happen at all gets one.
+// bar draws a share of the full width in eighths of a cell. Too small a share gets a dot.
 func bar(share float64) string {
 	if !(share > 0) {
 		return ""
 	}
-	eighths := max(1, int(math.Round(share*barWidth*8)))
+	eighths := int(math.Round(share * barWidth * 8))
+	if eighths == 0 {
+		return "·"
+	}
 	return strings.Repeat("█", eighths/8) + []string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8]
 }

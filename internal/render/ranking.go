@@ -29,6 +29,10 @@ func Ranking(w io.Writer, r message.Ranking) {
 	impacts(w, network.KindArc, r.Arcs, r.Omitted.Arcs, r)
 	impacts(w, network.KindNode, r.Nodes, r.Omitted.Nodes, r)
 	impacts(w, network.KindRisk, r.Risks, r.Omitted.Risks, r)
+	if count := r.Unranked.Nodes + r.Unranked.Risks; count > 0 {
+		fmt.Fprintln(w)
+		line(w, "NOT RANKED within the time limit: %s of the nodes and risks that never fail by chance.", phrase.Number(count))
+	}
 	bottlenecks(w, r.Bottlenecks, r.Unit)
 	repairs(w, r)
 }

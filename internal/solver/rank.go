@@ -21,6 +21,8 @@ const (
 	Fallible Scope = iota
 	// Everything adds the other nodes and risks, at one forward pass each.
 	Everything
+	// Timely is Everything until the deadline, and Fallible from then on.
+	Timely
 )
 
 // A Ranking says how much each element matters to the shortfall.
@@ -99,6 +101,9 @@ func (r *ranker) rank(ctx context.Context, scope Scope) error {
 
 	for _, kind := range [...]network.Kind{network.KindNode, network.KindRisk} {
 		for index := range n.Count(kind) {
+			if scope == Timely && ctx.Err() != nil {
+				scope = Fallible
+			}
 			e := network.Element{Kind: kind, Index: index}
 			if !r.isOut(e) {
 				r.rankWorking(e, scope)
@@ -194,7 +199,7 @@ func (r *ranker) rankWorking(e network.Element, scope Scope) {
 	switch {
 	case gate != nil:
 		down = r.given(gate, 0)
-	case scope == Everything:
+	case scope != Fallible:
 		r.reweigh(append(slices.Clip(r.outages), network.Outage{Element: e}))
 		masses := r.masses(r.model)
 		down = chances{r.decided(masses, r.short), masses[len(masses)-1]}
