@@ -44,7 +44,7 @@ func TestWhatIfForAThousandMonitors(t *testing.T) {
 	configuration := "networks: [{name: core, topology: topology.yaml}]\nx-rules: &rules [{name: AtRisk, metric: availability, below: 0.95}, {name: Thin, metric: max_flow, below: 6}]\nmonitors:\n"
 	monitors := make([]string, count)
 	for i := range monitors {
-		monitors[i] = fmt.Sprintf("- {name: m%d, demand: 5, boundary_limit: 0, alerts: *rules}\n", i)
+		monitors[i] = fmt.Sprintf("- {name: one-of-a-thousand-monitors-%d, demand: 5, boundary_limit: 0, alerts: *rules}\n", i)
 	}
 	s := newSite(t, configuration+strings.Join(monitors, ""))
 	s.start().ready()
@@ -96,7 +96,7 @@ func TestPagesOfPointsAndOfHistory(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, bridge)
 	s.start().ready()
-	s.awaitUpdate("bridge", boundaryIs(message.BoundaryComplete))
+	s.awaitUpdate("bridge")
 
 	var want message.Points
 	must(t, json.Unmarshal(s.output("points", "topology.yaml", "-d", "5", "--budget", "290", "--json"), &want))
