@@ -35,6 +35,11 @@ func (collector) Describe(chan<- *prometheus.Desc) {}
 func (c collector) Collect(out chan<- prometheus.Metric) {
 	s := scrape(out)
 	s.health(c.board.Health())
+	now := time.Now()
+	s.silences(c.board.Silences(now), now)
+	for _, receiver := range c.board.Receivers() {
+		s.receiver(receiver)
+	}
 	for _, n := range c.board.Networks() {
 		s.network(n.Status)
 	}

@@ -3,7 +3,6 @@ package metrics
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"reliabilityd/internal/alert"
 	"reliabilityd/internal/board"
 	"reliabilityd/internal/message"
 	"reliabilityd/internal/solver"
@@ -43,6 +42,7 @@ var (
 	alertFiring    = describe("alert_firing", "1 while the alert fires.", "monitor", "alert", "severity")
 	alertPending   = describe("alert_pending", "1 while the alert is past its threshold, but not yet for long enough.", "monitor", "alert", "severity")
 	alertUndecided = describe("alert_undecided", "1 while the figures cannot tell whether the alert should fire.", "monitor", "alert", "severity")
+	alertSilenced  = describe("alert_silenced", "1 while the alert is active and a silence covers it.", "monitor", "alert", "severity")
 	alertThreshold = describe("alert_threshold", "The value past which the alert fires.", "monitor", "alert", "metric", "direction")
 )
 
@@ -82,17 +82,18 @@ func (s scrape) update(monitor string, u *message.Update) {
 
 // alerts covers quiet rules too, so that a query can tell "not firing" from "no such rule".
 func (s scrape) alerts(m board.Monitor) {
-	byName := map[string]alert.Alert{}
+	byName := map[string]message.Alert{}
 	for _, rule := range m.Alerts {
 		s.gauge(alertThreshold, rule.Threshold, m.Name, rule.Name, string(rule.Metric), string(rule.Direction))
-		byName[rule.Name] = alert.Alert{Rule: rule}
+		byName[rule.Name] = message.Alert{Severity: rule.Severity}
 	}
-	for _, a := range m.State.Alerts {
-		byName[a.Rule.Name] = a
+	for _, a := range m.Active() {
+		byName[a.Name] = a
 	}
 	for name, a := range byName {
-		s.flag(alertFiring, a.Phase == alert.Firing, m.Name, name, a.Rule.Severity)
-		s.flag(alertPending, a.Phase == alert.Pending, m.Name, name, a.Rule.Severity)
-		s.flag(alertUndecided, a.Undecided, m.Name, name, a.Rule.Severity)
+		s.flag(alertFiring, a.State == message.Firing, m.Name, name, a.Severity)
+		s.flag(alertPending, a.State == message.Pending, m.Name, name, a.Severity)
+		s.flag(alertUndecided, a.Undecided, m.Name, name, a.Severity)
+		s.flag(alertSilenced, a.SilencedBy != "", m.Name, name, a.Severity)
 	}
 }

@@ -27,7 +27,7 @@ const (
 	frameTimeout = 10 * time.Second
 )
 
-// A frame is one server-sent event: the monitors and networks that have changed.
+// A frame is one server-sent event: what has changed.
 type frame struct {
 	Time time.Time `json:"time"`
 	// Whole says that whatever is not listed is gone.
@@ -35,6 +35,7 @@ type frame struct {
 	Daemon   message.DaemonStatus `json:"daemon"`
 	Monitors []json.RawMessage    `json:"monitors,omitempty"`
 	Networks []json.RawMessage    `json:"networks,omitempty"`
+	Delivery json.RawMessage      `json:"delivery,omitempty"`
 }
 
 // An edition is the board at one moment. Viewers skip those that they are too slow for.
@@ -43,6 +44,7 @@ type edition struct {
 	// configured is the number of the edition that brought the running configuration.
 	configured         uint64
 	monitors, networks entries
+	delivery           entry
 	superseded         chan struct{}
 }
 
@@ -103,11 +105,14 @@ func (f *feed) run(ctx context.Context) {
 }
 
 func (f *feed) next(last *edition, changes board.Changes) *edition {
-	e := &edition{last.number + 1, last.configured, entries{}, entries{}, make(chan struct{})}
+	e := &edition{last.number + 1, last.configured, entries{}, entries{}, last.delivery, make(chan struct{})}
 	if changes.Config {
 		e.configured = e.number
 	} else {
 		e.monitors, e.networks = maps.Clone(last.monitors), maps.Clone(last.networks)
+	}
+	if changes.Config || changes.Health {
+		e.delivery = newEntry(e.number, f.board, newDelivery)
 	}
 	for _, m := range f.board.Monitors() {
 		if changes.Config || changes.Monitors[m.Name] {
@@ -152,6 +157,11 @@ func (f *feed) send(w http.ResponseWriter, e *edition, seen uint64) (err error) 
 	}
 	if news.Networks, err = e.networks.since(seen); err != nil {
 		return err
+	}
+	if e.delivery.changed > seen {
+		if news.Delivery, err = e.delivery.encode(); err != nil {
+			return err
+		}
 	}
 	data, err := json.Marshal(news)
 	if err != nil {

@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"time"
 
 	"reliabilityd/internal/alert"
 	"reliabilityd/internal/board"
@@ -58,6 +59,14 @@ type Network struct {
 func newNetwork(n board.Network) Network {
 	return Network{Name: n.Name, Stale: n.Status.Stale, Outages: message.NewOutages(n.Topology, n.Outages)}
 }
+
+// Delivery is what may keep alerts from reaching anybody.
+type Delivery struct {
+	Silences  message.Silences         `json:"silences"`
+	Receivers []message.ReceiverStatus `json:"receivers"`
+}
+
+func newDelivery(b *board.Board) Delivery { return Delivery{b.Silences(time.Now()), b.Receivers()} }
 
 // Health is how the daemon itself fares.
 type Health struct {

@@ -60,7 +60,7 @@ export class Detail {
     this.#fetch(monitor, JSON.stringify([state.epoch, state.daemon?.ready, outages]));
     const context = { monitor, outages, topology: this.#topology.value, asked: state.asked };
     const critical = criticalIn(this.#ranking.value);
-    showHeadline(monitor);
+    showHeadline(monitor, state.delivery.silences, state.time);
     showWhatIf(this.#whatIf, context);
     showOutages(this.#ranking, context);
     this.#rankingPanel.show(this.#ranking, critical, context);

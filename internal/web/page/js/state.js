@@ -1,6 +1,6 @@
 // What the page knows of the daemon, and what the viewer has chosen to see.
 
-/** @import { Daemon, Frame, Monitor, Network } from './types.js' */
+/** @import { Daemon, Delivery, Frame, Monitor, Network } from './types.js' */
 
 /** The part of the address that shows one monitor. @param {string} name */
 export const addressOf = (name) => `#/monitor/${encodeURIComponent(name)}`;
@@ -12,6 +12,8 @@ export class State {
   networks = new Map();
   /** @type {Daemon | undefined} */
   daemon;
+  /** @type {Delivery} */
+  delivery = { silences: [], receivers: [] };
   /** The daemon's clock when it last spoke. */
   time = 0;
   lost = false;
@@ -21,7 +23,7 @@ export class State {
   asked = [];
 
   /** @param {Frame} frame */
-  take({ time, whole, daemon, monitors = [], networks = [] }) {
+  take({ time, whole, daemon, monitors = [], networks = [], delivery = this.delivery }) {
     if (whole) {
       this.monitors.clear();
       this.networks.clear();
@@ -29,7 +31,7 @@ export class State {
     }
     for (const monitor of monitors) this.monitors.set(monitor.name, monitor);
     for (const network of networks) this.networks.set(network.name, network);
-    [this.daemon, this.time, this.lost] = [daemon, Date.parse(time), false];
+    [this.daemon, this.delivery, this.time, this.lost] = [daemon, delivery, Date.parse(time), false];
   }
 
   /** Without a name, the page follows the worst monitor. */

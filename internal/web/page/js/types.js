@@ -13,7 +13,7 @@
 /** @typedef {Sample & {demand: Demand, unit?: number, budget?: number, boundary: Boundary}} Update */
 
 /** @typedef {{name: string, metric: keyof Bounds | 'max_flow', direction: 'above' | 'below', threshold: number}} Rule */
-/** @typedef {{id: string, monitor: string, name: string, state: 'firing' | 'pending' | 'inactive', severity: string, since?: string, summary: string, undecided?: boolean}} Alert */
+/** @typedef {{id: string, monitor: string, name: string, state: 'firing' | 'pending' | 'inactive', severity: string, since?: string, summary: string, undecided?: boolean, silenced_by?: string}} Alert */
 
 /**
  * @typedef {object} Monitor
@@ -31,7 +31,10 @@
 
 /** @typedef {{name: string, stale?: boolean, outages: Outage[]}} Network */
 /** @typedef {{ready: boolean, not_ready?: string, reload_error?: string, lost_events?: number}} Daemon */
-/** @typedef {{time: string, whole?: boolean, daemon: Daemon, monitors?: Monitor[], networks?: Network[]}} Frame */
+/** @typedef {{id: string, network?: string, monitor?: string, alert?: string, starts: string, ends: string, comment?: string, author?: string}} Silence */
+/** @typedef {{name: string, waiting: number, failure?: {error: string, since: string}}} Receiver */
+/** @typedef {{silences: Silence[], receivers: Receiver[]}} Delivery */
+/** @typedef {{time: string, whole?: boolean, daemon: Daemon, monitors?: Monitor[], networks?: Network[], delivery?: Delivery}} Frame */
 
 /** @typedef {{id: string, x: number, y: number, lat?: number}} Site */
 /** @typedef {{id: string, from: string, to: string, directed?: boolean, capacity: number}} Arc */

@@ -4,10 +4,10 @@ import { badge, conditionOf } from '../condition.js';
 import { byId, html, show } from '../dom.js';
 import * as format from '../format.js';
 
-/** @import { Alert, Monitor, Update } from '../types.js' */
+/** @import { Alert, Monitor, Silence, Update } from '../types.js' */
 
-/** @param {Monitor} monitor */
-export function showHeadline(monitor) {
+/** @param {Monitor} monitor @param {Silence[]} silences @param {number} now */
+export function showHeadline(monitor, silences, now) {
   const { latest, unit } = monitor;
   show(
     byId('headline'),
@@ -25,6 +25,7 @@ export function showHeadline(monitor) {
     byId('alerts'),
     !!monitor.error && html('div.alert.failed', {}, badge('failed'), html('p', {}, monitor.error)),
     monitor.alerts.map(alertRow),
+    silences.filter((silence) => concerns(silence, monitor) && Date.parse(silence.ends) > now).map((silence) => silenceRow(silence, now)),
   );
 }
 
@@ -47,13 +48,23 @@ function figures({ bounds, method, max_flow, demand, unit, budget, boundary }) {
 }
 
 /** @param {Alert} alert */
-function alertRow({ monitor, name, state, severity, since, summary, undecided }) {
+function alertRow({ monitor, name, state, severity, since, summary, undecided, silenced_by }) {
   const condition = state === 'firing' || state === 'pending' ? state : 'undecided';
-  const facts = [severity, since ? `${state === 'firing' ? '' : 'pending '}since ${format.moment(since)}` : '', undecided && 'undecided'];
+  const facts = [severity, since ? `${state === 'firing' ? '' : 'pending '}since ${format.moment(since)}` : '', undecided && 'undecided', silenced_by && 'silenced'];
   return html(
     `div.alert.${condition}`,
     {},
     html('div', {}, badge(condition, name), html('span.note', {}, facts.filter(Boolean).join(' · '))),
     html('p', {}, summary.replace(`${monitor}: `, '') || 'The figures cannot tell on which side of the threshold the monitor is.'),
   );
+}
+
+/** @param {Silence} silence @param {Monitor} monitor */
+const concerns = (silence, { name, network }) => (silence.monitor ?? name) === name && (silence.network ?? network) === network;
+
+/** @param {Silence} silence @param {number} now */
+function silenceRow({ alert, starts, ends, comment, author }, now) {
+  const when = `${Date.parse(starts) > now ? `from ${format.moment(starts)} ` : ''}until ${format.moment(ends)}`;
+  const text = [`${alert ?? 'Every alert'} is kept from the receivers ${when}`, comment, author].filter(Boolean).join(' · ');
+  return html('div.alert.waiting', {}, html('div', {}, html('span.badge', {}, 'Silence')), html('p', {}, text));
 }

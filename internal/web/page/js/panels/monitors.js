@@ -38,7 +38,7 @@ function tile(monitor, current, stop) {
   const { name, latest, unit } = monitor;
   const condition = conditionOf(monitor);
   const route = `${monitor.source} → ${monitor.sink}`;
-  const firing = monitor.alerts.filter((alert) => alert.state === 'firing').map((alert) => alert.name);
+  const firing = monitor.alerts.filter((alert) => alert.state === 'firing').map(({ name, silenced_by }) => (silenced_by ? `${name} (silenced)` : name));
   return html(
     `a.tile.${condition}`,
     { href: addressOf(name), 'data-key': name, 'aria-current': current && 'true', tabindex: stop ? 0 : -1, title: `${name}: ${route}` },

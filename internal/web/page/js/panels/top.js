@@ -31,7 +31,7 @@ export function showTop(state) {
 }
 
 /** @param {State} state */
-function notices({ lost, time, daemon, networks, monitors, view }) {
+function notices({ lost, time, daemon, networks, monitors, view, delivery }) {
   /** @param {string} kind @param {string} title @param {string} text */
   const notice = (kind, title, text) => html(`p.notice.${kind}`, {}, html('strong', {}, title), ' ', html('span', {}, text));
   if (lost) {
@@ -41,6 +41,8 @@ function notices({ lost, time, daemon, networks, monitors, view }) {
   const silent = [...networks.values()].filter((network) => network.stale).map((network) => network.name);
   return [
     !daemon.ready && notice('grave', 'The daemon is not ready, so the figures may be out of date:', daemon.not_ready ?? ''),
+    ...delivery.receivers.map(({ name, waiting, failure }) =>
+      failure && notice('', `Alerts are not reaching ${name}:`, `${failure.error} (since ${moment(failure.since)}, ${counted(waiting, 'message')} waiting)`)),
     !!daemon.reload_error && notice('', 'The files on disk were refused, and the earlier ones still run:', daemon.reload_error),
     !!daemon.lost_events && notice('', 'Outages may be missing:', `${counted(daemon.lost_events, 'message')} expired unread.`),
     silent.length > 0 && notice('', 'Outages may be out of date where the feed is silent:', silent.join(', ')),

@@ -1,0 +1,59 @@
+package metrics
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"reliabilityd/internal/alert"
+	"reliabilityd/internal/board"
+	"reliabilityd/internal/config"
+	"reliabilityd/internal/message"
+	"reliabilityd/internal/network"
+	"reliabilityd/internal/solver"
+)
+
+// The tests of package web scrape a real daemon. These are the states that one does not reach on demand.
+func TestEstimatesGapsAndFaults(t *testing.T) {
+	problem := network.Problem{Network: &network.Network{Nodes: []network.Node{{ID: "s"}, {ID: "t"}}}, Sink: 1, Demand: network.Fixed(1)}
+	b := &board.Board{}
+	b.Configure(&config.Config{
+		Monitors:  []config.Monitor{{Name: "hard", Problem: problem}, {Name: "broken", Problem: problem}},
+		Receivers: []config.Receiver{{Name: "pager"}},
+	}, nil, nil)
+	b.Report("hard", board.Standing{Latest: &message.Update{Result: message.Result{
+		Method: solver.Sampled, Shortfall: 0.2, Bounds: message.Bounds{Shortfall: message.Interval{0.1, 0.3}},
+		Boundary: message.Boundary{Status: message.BoundaryOverLimit},
+	}}})
+	b.Report("broken", board.Standing{Failure: "no memory", State: alert.State{Alerts: []alert.Alert{{Rule: alert.MonitorFailed(), Phase: alert.Firing}}}})
+	b.SetReceiver(message.ReceiverStatus{Name: "pager", Waiting: 2, Failed: 3, Failure: &message.DeliveryFailure{}})
+	later := time.Now().Add(time.Hour)
+	b.SetSilences(message.Silences{{ID: "now", Ends: later}, {ID: "tonight", Starts: later, Ends: later.Add(time.Hour)}})
+
+	reply := httptest.NewRecorder()
+	Handler(b).ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	for line, wanted := range map[string]bool{
+		`shortfall_bound{bound="low",monitor="hard"} 0.1`:  true,
+		`shortfall_bound{bound="high",monitor="hard"} 0.3`: true,
+		`method{method="sampled",monitor="hard"} 1`:        true,
+		`method{method="exact",monitor="hard"} 0`:          true,
+		`boundary_points`: false,
+
+		`shortfall{monitor="broken"}`:        false,
+		`monitor_failed{monitor="broken"} 1`: true,
+
+		`alert_firing{alert="MonitorFailed",monitor="broken",severity="critical"} 1`:   true,
+		`alert_silenced{alert="MonitorFailed",monitor="broken",severity="critical"} 1`: true,
+
+		`receiver_up{receiver="pager"} 0`:             true,
+		`deliveries_waiting{receiver="pager"} 2`:      true,
+		`delivery_failures_total{receiver="pager"} 3`: true,
+		`silences 1`: true,
+	} {
+		if strings.Contains(reply.Body.String(), "\nreliabilityd_"+line) != wanted {
+			t.Errorf("having %s should be %v", line, wanted)
+		}
+	}
+}
