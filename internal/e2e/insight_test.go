@@ -36,6 +36,8 @@ func TestAnAlertOnTheBridgeNamesItsRepair(t *testing.T) {
 	ranking, err := s.client().Rank(t.Context(), message.RankRequest{Monitor: "bridge"})
 	must(t, err)
 	must(t, equal("rank's repair", ranking.Repairs[0].Arc, "a4"))
+	flows, err := client.Ask[message.Distribution](t.Context(), s.client(), "distribution", message.DistributionRequest{Monitor: "bridge"})
+	must(t, errors.Join(err, equal("the flows", len(flows.Bins), 2), equal("the chance of a flow of 1", flows.Bins[1].Probability, 1)))
 }
 
 func TestWhatIfForAThousandMonitors(t *testing.T) {
@@ -81,7 +83,7 @@ networks: [{name: core, topology: topology.yaml}, {name: grid, topology: grid.ya
 monitors:
   - {name: bridge, network: core, demand: 5}
   - {name: grid, network: grid, demand: 2, tolerance: 0, time_limit: 1h, boundary_limit: 0}`)
-	s.awaitUpdate("grid")
+	s.awaitUpdate("grid", boundaryIs(message.BoundaryOff))
 
 	const question = `{"network": "grid", "events": [{"node": "n0", "status": "up"}], "time_limit": "%s"}`
 	answer, err := client.Ask[message.WhatIf](t.Context(), s.client(), "whatif", json.RawMessage(fmt.Sprintf(question, "100ms")))
