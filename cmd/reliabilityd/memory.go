@@ -3,11 +3,22 @@ package main
 import (
 	"context"
 	"errors"
+	"runtime/debug"
 	"runtime/metrics"
 	"time"
 )
 
 var errMemoryLimit = errors.New("the memory limit was reached")
+
+// collectGarbageBy has the collector keep the process near a limit, where it
+// would let garbage double it. GOMEMLIMIT still holds if it is lower.
+func collectGarbageBy(limit int64) (restore func()) {
+	// Below this the program itself would keep the collector running.
+	const least = 64 << 20
+	before := debug.SetMemoryLimit(-1)
+	debug.SetMemoryLimit(min(before, max(limit, least)))
+	return func() { debug.SetMemoryLimit(before) }
+}
 
 // withMemoryLimit returns a context that ends, with errMemoryLimit as its cause,
 // once the process holds more than limit bytes. It is for work that keeps no

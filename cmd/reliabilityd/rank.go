@@ -84,6 +84,7 @@ func (o *rankOptions) rank(cmd *cobra.Command, args []string) (ranking message.R
 	}
 	ctx, cancel := context.WithTimeout(cmd.Context(), o.limits.TimeLimit)
 	defer cancel()
+	defer collectGarbageBy(o.limits.MemoryLimit)()
 	defer showProgress(cmd, func() string { return "ranking" })()
 	ranking, err = insight.Rank(ctx, solver.NewEngine(o.limits.Solver(), nil), p)
 	return ranking.Top(o.top), err

@@ -84,6 +84,7 @@ func addMemoryLimitFlag(cmd *cobra.Command, limit *int64, usage string) {
 func solve(cmd *cobra.Command, p network.Problem, limits config.Limits, distribution bool) (solution message.Solution, reason string, err error) {
 	ctx, cancel := context.WithTimeout(cmd.Context(), limits.TimeLimit)
 	defer cancel()
+	defer collectGarbageBy(limits.MemoryLimit)()
 
 	var stage atomic.Pointer[string]
 	stage.Store(new("computing the figures"))
