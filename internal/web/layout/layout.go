@@ -79,14 +79,14 @@ func layFlat(places []complex128, source int) {
 	}
 }
 
-// evenOut gives the crowded parts of a large network room from the empty ones.
+// evenOut gives the crowded parts of a network room from the empty ones.
 // It keeps what is east of what, and what is north.
 func evenOut(places []complex128) {
-	const roomy, crowded, most = 30, 150, 0.5
-	share := most * min(1, float64(len(places)-roomy)/(crowded-roomy))
-	if share <= 0 {
+	const roomy, crowded, most = 10, 100, 0.5
+	if len(places) <= roomy {
 		return
 	}
+	share := most * math.Sqrt(min(1, float64(len(places)-roomy)/(crowded-roomy)))
 	var xs, ys []float64
 	for _, p := range places {
 		xs, ys = append(xs, real(p)), append(ys, imag(p))

@@ -54,6 +54,7 @@ export class Detail {
     }
     this.monitor = monitor;
     byId('detail').hidden = !monitor;
+    byId('detail').classList.toggle('asking', state.asked.length > 0);
     if (!monitor) return;
 
     const outages = state.networks.get(monitor.network)?.outages ?? [];

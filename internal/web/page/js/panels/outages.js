@@ -12,7 +12,7 @@ import { elementCells } from './parts.js';
 const LISTED = 100;
 
 /** @param {Remote<Ranking>} remote @param {Context} context */
-export function showOutages({ value: ranking, outdated }, context) {
+export function showOutages({ value: ranking, outdated, error }, context) {
   const { outages, monitor } = context;
   const repairs = new Map(ranking?.repairs.map((repair, place) => [keyOf(repair), { ...repair, place }]));
   const place = (/** @type {typeof outages[0]} */ outage) => repairs.get(keyOf(outage))?.place ?? repairs.size;
@@ -23,7 +23,7 @@ export function showOutages({ value: ranking, outdated }, context) {
       'div.row',
       {},
       html(`span.place.${outage.status}`, { 'aria-hidden': 'true' }, outage.status === 'down' ? '×' : '↓'),
-      elementCells(keyOf(outage), context, repair && ranking ? availability(repair.bounds.shortfall, ranking.method) : '…',
+      elementCells(keyOf(outage), context, repair && ranking ? availability(repair.bounds.shortfall, ranking.method) : error ? '–' : '…',
         repair?.helps && repair.place === 0 && outages.length > 1 ? html('span', {}, `${status} · `, html('em', {}, 'repair first')) : status),
     );
   });

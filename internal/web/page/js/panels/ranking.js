@@ -86,7 +86,7 @@ function cutRows({ bottlenecks: { cuts, exhaustive } }, { monitor }) {
         'div.row',
         {},
         html('span.place', {}, String(i + 1)),
-        html('span.cut', {}, cut.arcs.join(', ') || 'no link at all'),
+        html('span.cut', {}, cut.arcs.length ? cut.arcs.flatMap((id) => [html('span', {}, id), ' ']) : 'no link at all'),
         html('span.outcome', {}, html('b', {}, chance(cut.probability)), html('span.note', {}, `carries ${capacity(cut.capacity, monitor.unit)}`)),
       )),
     !exhaustive && html('p.note', {}, 'These are the likeliest that a search found. There may be likelier ones.'),

@@ -31,7 +31,7 @@ export function showWhatIf(remote, { asked, monitor }) {
     box,
     html('header', {}, html('h2', {}, `What if ${asked.length > 1 ? 'these' : 'this'} went down?`), html('div.tools', {}, html('button.tool', { 'data-ask': '', title: 'Escape' }, 'Clear'))),
     html('div.chips', {}, asked.map((key) => html('button.chip', { 'data-ask': key, title: 'Leave this out' }, `${parseKey(key).id} ×`))),
-    remote.value ? answer(remote.value, monitor.name, remote.outdated ? 'outdated' : '') : placeholder(remote),
+    remote.value && !remote.error ? answer(remote.value, monitor.name, remote.outdated ? 'outdated' : '') : placeholder(remote),
   );
 }
 
