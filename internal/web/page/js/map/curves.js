@@ -13,6 +13,9 @@
 // Pixels between parallel links, and the most that a whole fan may take.
 const SPACING = 11;
 const WIDEST = 70;
+// Pixels that a link keeps from a node that is not its own, on maps small enough to check.
+const CLEARANCE = 11;
+const MAX_CHECKS = 200_000;
 
 /** Fans out the links that join the same two nodes. @param {[number, number][]} ends @param {Point[]} points @returns {Curve[]} */
 export function curves(ends, points) {
@@ -26,9 +29,27 @@ export function curves(ends, points) {
   });
   return ends.map(([from, to], i) => {
     const total = totals.get(lanes[i].pair) ?? 1;
+    if (total === 1 && ends.length * points.length <= MAX_CHECKS) return curve(points[from], points[to], detour(points[from], points[to], points));
     const bulge = (lanes[i].lane - (total - 1) / 2) * Math.min(SPACING, WIDEST / total);
     return curve(points[from], points[to], from < to ? bulge : -bulge);
   });
+}
+
+/** Returns the bulge that keeps a link from seeming to touch the node that it passes closest. @param {Point} a @param {Point} b @param {Point[]} points */
+function detour(a, b, points) {
+  const [x, y] = [b.x - a.x, b.y - a.y];
+  const length = Math.hypot(x, y);
+  let [nearest, bulge] = [CLEARANCE, 0];
+  for (const point of points) {
+    const t = ((point.x - a.x) * x + (point.y - a.y) * y) / length ** 2;
+    const aside = ((point.y - a.y) * x - (point.x - a.x) * y) / length;
+    if (t > 0.1 && t < 0.9 && Math.abs(aside) < nearest) {
+      nearest = Math.abs(aside);
+      // A curve is 4t(1 − t) of its bulge off the straight line.
+      bulge = (aside > 0 ? -1 : 1) * Math.min((CLEARANCE - nearest) / (4 * t * (1 - t)), length / 6);
+    }
+  }
+  return bulge;
 }
 
 /** @param {Point} a @param {Point} b @param {number} bulge @returns {Curve} */
