@@ -23,6 +23,8 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	// At this rate the profile misses none of the server's buffers.
+	runtime.MemProfileRate = 16 << 10
 	// The NATS server starts one clock for the whole process, and never stops it.
 	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("github.com/nats-io/nats-server/v2/server/ats.Register.func1"))
 }
@@ -102,13 +104,23 @@ func (i *interruptions) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-func usage() (heapMiB float64, goroutines int) {
-	// The second collection empties the pools that the server's buffers rest in.
+// heapMiB returns the live heap in two parts. The server caches what it wrote
+// in the last ten seconds or so, which follows the disk's speed and is no leak.
+func heapMiB() (cache, rest float64) {
+	// The second collection empties the pools, and completes the profile.
 	runtime.GC()
 	runtime.GC()
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc) / (1 << 20), runtime.NumGoroutine()
+	count, _ := runtime.MemProfile(nil, false)
+	records := make([]runtime.MemProfileRecord, 2*count+100)
+	count, _ = runtime.MemProfile(records, false)
+	for _, record := range records[:count] {
+		if slices.ContainsFunc(record.Stack(), func(pc uintptr) bool { return strings.Contains(runtime.FuncForPC(pc).Name(), "(*msgBlock)") }) {
+			cache += float64(record.InUseBytes()) / (1 << 20)
+		}
+	}
+	return cache, float64(stats.HeapAlloc)/(1<<20) - cache
 }
 
 func TestAFloodLeavesMemoryAndGoroutinesFlat(t *testing.T) {
@@ -144,18 +156,18 @@ func TestAFloodLeavesMemoryAndGoroutinesFlat(t *testing.T) {
 	must(t, err)
 	defer f.client.Close()
 
-	var heaps []float64
+	var caches, heaps []float64
 	var goroutines []int
 	for round := range rounds {
 		f.round(round+1, perRound)
-		heap, count := usage()
-		heaps, goroutines = append(heaps, heap), append(goroutines, count)
+		cache, heap := heapMiB()
+		caches, heaps, goroutines = append(caches, cache), append(heaps, heap), append(goroutines, runtime.NumGoroutine())
 	}
-	t.Logf("%d messages; heap in MiB after each round %.0f; goroutines %d", f.sent, heaps, goroutines)
-	// The server's caches come and go by 8 MiB. A leak would lift even the least of the last third.
+	t.Logf("%d messages; after each round, heap %.1f MiB, server's cache %.0f MiB, goroutines %d", f.sent, heaps, caches, goroutines)
+	// A leak would lift even the least of the last third.
 	third := rounds / 3
-	if early, late := slices.Max(heaps[:third]), slices.Min(heaps[2*third:]); late > early+8 {
-		t.Errorf("the heap grew from %.0f to %.0f MiB", early, late)
+	if early, late := slices.Max(heaps[:third]), slices.Min(heaps[2*third:]); late > early+1 {
+		t.Errorf("the heap grew from %.1f to %.1f MiB", early, late)
 	}
 	if early, late := slices.Max(goroutines[:third]), slices.Min(goroutines[2*third:]); late > early+2 {
 		t.Errorf("the goroutines grew from %d to %d", early, late)
