@@ -17,6 +17,15 @@ import (
 	"github.com/fsnotify/fsnotify"
 )
 
+// A file that keeps changing holds back the report for at most this many looks.
+const (
+	// patienceBesideStill applies once some other change has held still. It
+	// leaves a script time to write several files that belong together.
+	patienceBesideStill = 10
+	// patienceAlone is long, because the file may be a slow copy that is half done.
+	patienceAlone = 300
+)
+
 // Options tune a Watcher. The zero value gives the defaults.
 type Options struct {
 	// Debounce is how long changed content must hold still before it is
@@ -92,7 +101,7 @@ func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults
 	defer poll.Stop()
 	var (
 		due       <-chan time.Time // nil unless a look is scheduled
-		unsettled Snapshot         // the changes that the last look found
+		unsettled suspense
 	)
 	for {
 		select {
@@ -106,7 +115,7 @@ func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults
 		case <-w.rescan:
 		case <-due:
 			due = nil
-			if unsettled = w.look(unsettled, subscribe); len(unsettled) == 0 {
+			if unsettled = w.look(unsettled, subscribe); len(unsettled.changed) == 0 {
 				continue
 			}
 		}
@@ -117,9 +126,32 @@ func (w *Watcher) loop(ctx context.Context, events <-chan fsnotify.Event, faults
 	}
 }
 
-// look reports a change if the files differ from what is known in the same way
-// as at the last look. Otherwise it returns how they differ.
-func (w *Watcher) look(last Snapshot, subscribe func(dirs map[string]bool)) Snapshot {
+// A suspense is the changes that are not reported yet.
+type suspense struct {
+	// changed is what the last look found.
+	changed Snapshot
+	// looks counts those in a row that found changes, and still those of them
+	// that found some changed file as it had been the time before.
+	looks, still int
+}
+
+// after returns the suspense after one more look, and whether it is time to report.
+func (s suspense) after(changed Snapshot) (next suspense, ripe bool) {
+	if len(changed) == 0 {
+		return suspense{}, false
+	}
+	next = suspense{changed: changed, looks: s.looks + 1, still: s.still}
+	for path, digest := range changed {
+		if last, seen := s.changed[path]; seen && last == digest {
+			next.still++
+			break
+		}
+	}
+	return next, maps.Equal(changed, s.changed) || next.still >= patienceBesideStill || next.looks >= patienceAlone
+}
+
+// look compares the files with what is known, and reports the changes if they are ripe.
+func (w *Watcher) look(last suspense, subscribe func(dirs map[string]bool)) suspense {
 	w.mu.Lock()
 	known := maps.Clone(w.known)
 	w.mu.Unlock()
@@ -132,8 +164,8 @@ func (w *Watcher) look(last Snapshot, subscribe func(dirs map[string]bool)) Snap
 			changed[path] = now
 		}
 	}
-	if len(changed) == 0 || !maps.Equal(changed, last) {
-		return changed
+	if next, ripe := last.after(changed); !ripe {
+		return next
 	}
 
 	w.mu.Lock()
@@ -143,7 +175,7 @@ func (w *Watcher) look(last Snapshot, subscribe func(dirs map[string]bool)) Snap
 		maps.Copy(w.known, changed)
 		signal(w.changes)
 	}
-	return nil
+	return suspense{}
 }
 
 // directories returns those that hold the files, or what the files link to. A

@@ -181,6 +181,33 @@ func TestBusyNeighbourDelaysNothing(t *testing.T) {
 	})
 }
 
+// churn rewrites a file several times in every debounce, and out of step with the looks.
+func (r rig) churn(path string, length time.Duration) {
+	for end := time.Now().Add(length); time.Now().Before(end); time.Sleep(debounce * 37 / 100) {
+		r.save(path, time.Now().String())
+	}
+}
+
+func TestRestlessFileDelaysOthersOnlyBriefly(t *testing.T) {
+	withRig(t, time.Hour, func(r rig) {
+		restless := r.file + "-restless"
+		r.Set(snapshot(r.file, restless))
+		r.churn(restless, 2*time.Second)
+		r.save(r.file, "new")
+		r.churn(restless, 1300*time.Millisecond)
+		r.expect(true, time.Millisecond)
+	})
+}
+
+func TestRestlessFileIsReportedInTheEnd(t *testing.T) {
+	withRig(t, time.Hour, func(r rig) {
+		r.churn(r.file, 29*time.Second)
+		r.expect(false, time.Millisecond)
+		r.churn(r.file, 2*time.Second)
+		r.expect(true, time.Millisecond)
+	})
+}
+
 func TestPollFindsWhatNoNotificationTells(t *testing.T) {
 	withRig(t, time.Minute, func(r rig) {
 		must(r.t, write(r.file, "new"))
