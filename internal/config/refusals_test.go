@@ -127,6 +127,7 @@ func TestSchedulesAreInUTCUnlessTheyNameAZone(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(strings.ReplaceAll(full, "/", ""))
 	f.Add(minimal)
+	f.Add(minimal + "receivers: [{name: r, type: webhook, url_file: core.yaml, token: t, tls: {ca_file: c.yaml}}]")
 	f.Add(oneNetwork + "monitors: [{name: m, demand: 5, schedule: 'TZ=UTC 0 0 1 1 *'}]")
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.Contains(text, "/") {
