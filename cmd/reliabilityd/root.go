@@ -47,7 +47,10 @@ change, and raises alerts.`,
 		newWatchCommand(),
 		newWhatIfCommand(),
 		newHistoryCommand(),
+		newSilenceCommand(),
+		newTestAlertCommand(),
 		newEstimateCommand(),
+		newManualCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -62,6 +62,8 @@ func (b *Board) SetReceiver(status message.ReceiverStatus) {
 	if b.receivers == nil {
 		b.receivers = map[string]message.ReceiverStatus{}
 	}
-	b.receivers[status.Name] = status
-	b.notify(func(c *Changes) { c.Health = true })
+	if b.receivers[status.Name] != status {
+		b.receivers[status.Name] = status
+		b.notify(func(c *Changes) { c.Health = true })
+	}
 }

@@ -122,6 +122,10 @@ func (r *reading) secret(s section, key string, parse func(string) (Secret, erro
 		field(s, key, &secret, parse)
 	default:
 		field(s, fileKey, &secret, func(path string) (Secret, error) {
+			if strings.Contains(path, "://") {
+				// The error of reading it would repeat it.
+				return "", fmt.Errorf("this is no file's path: give the value itself under %q", key)
+			}
 			f, err := r.read(path)
 			if err != nil {
 				return "", err

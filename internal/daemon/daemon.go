@@ -23,6 +23,8 @@ import (
 	"reliabilityd/internal/config"
 	"reliabilityd/internal/lanes"
 	"reliabilityd/internal/ledger"
+	"reliabilityd/internal/notify"
+	"reliabilityd/internal/silence"
 	"reliabilityd/internal/solver"
 	"reliabilityd/internal/solver/boundary"
 	"reliabilityd/internal/watch"
@@ -56,6 +58,8 @@ type daemon struct {
 	url      string
 	solvers  *solver.Cache
 	capture  capture
+	silences silence.Keeper
+	delivery *notify.Service
 	// warned belongs to the reloader.
 	warned map[string]bool
 	// reprovision asks the session to look for missing streams.

@@ -25,6 +25,9 @@ func (d *daemon) startServices(ctx context.Context, group *errgroup.Group) error
 		}
 		return nil
 	})
+	if err := d.startDelivery(ctx, group, requests); err != nil {
+		return err
+	}
 	insights := insight.New(d.Board, d.Bus)
 	if err := insights.Serve(ctx, requests); err != nil {
 		return err

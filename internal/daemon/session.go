@@ -14,6 +14,8 @@ import (
 	"reliabilityd/internal/cluster"
 	"reliabilityd/internal/ledger"
 	"reliabilityd/internal/message"
+	"reliabilityd/internal/notify"
+	"reliabilityd/internal/silence"
 	"reliabilityd/internal/worker"
 )
 
@@ -86,6 +88,7 @@ func (d *daemon) session(ctx context.Context, leased func(*cluster.Lease)) error
 			return err
 		}
 		leased(lease)
+		d.delivery.Resume(lease)
 		d.loop.call(ctx, func() { d.loop.resume(lease) })
 		group.Go(func() error { return d.keepCheckpoints(ctx) })
 		return lease.Keep(ctx, d.loop.askStaffing)
@@ -115,6 +118,10 @@ func (d *daemon) takeState(ctx context.Context, msg bus.Stored) error {
 		} else if errors.Is(err, bus.ErrSuperseded) {
 			return nil
 		}
+	case key == silence.Key:
+		err = d.silences.Observe(ctx, msg.Data)
+	case notify.IsRecordKey(key):
+		err = d.delivery.Observe(ctx, key, msg.Data)
 	case key == bus.FormatKey:
 		err = d.Bus.State.Decode(ctx, key, msg.Data, &struct{}{})
 	}

@@ -117,7 +117,7 @@ func (s *site) write(name, text string) {
 
 func (s *site) configure(configuration string) {
 	s.tb.Helper()
-	if !strings.Contains(configuration, "http:") {
+	if !strings.Contains("\n"+configuration, "\nhttp:") {
 		configuration = "http: {listen: off}\n" + configuration
 	}
 	s.write("reliabilityd.yaml", "nats: {"+s.natsKeys+"}\n"+configuration)

@@ -87,6 +87,9 @@ func (f *Feed) Alert(a message.Alert) {
 	if a.Reminder {
 		state = "REMINDER"
 	}
+	if a.SilencedBy != "" {
+		state = "SILENCED"
+	}
 	f.write(a.Time, state, a.Monitor, a.Name+" ("+a.Severity+"): "+strings.TrimPrefix(a.Summary, a.Monitor+": "))
 }
 

@@ -31,6 +31,7 @@ func Status(w io.Writer, s message.Status) {
 		t.write(w)
 	}
 	fmt.Fprintln(w)
+	delivery(w, s)
 	alertList(w, s)
 	if d.LostEvents > 0 {
 		fmt.Fprintln(w)
@@ -109,6 +110,9 @@ func alertList(w io.Writer, s message.Status) {
 			state = "UNDECIDED"
 		} else if a.Undecided {
 			state += ", now undecided"
+		}
+		if a.SilencedBy != "" {
+			state += ", SILENCED by " + a.SilencedBy
 		}
 		line(w, "%s (%s) %s", a.Name, a.Severity, state)
 		line(w, "  %s", a.Summary)

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// manualEnd holds what the commands' own help does not.
+const manualEnd = `.SH ENVIRONMENT
+A variable such as \fBRELIABILITYD_NATS_URL\fR overrides the key of the configuration that it spells.
+.SH FILES
+.TP
+/etc/reliabilityd/reliabilityd.yaml
+The configuration of the systemd service.
+.TP
+/var/lib/reliabilityd
+Its state.
+.TP
+/usr/share/doc/reliabilityd
+The full manual, and examples.
+.SH EXIT STATUS
+0 when done, 1 on a failure, and 2 for wrong usage.
+`
+
+func newManualCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "manual",
+		Short:   "Print the man page",
+		Example: "  reliabilityd manual | man -l -",
+		Args:    arguments(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			w, root := cmd.OutOrStdout(), cmd.Root()
+			fmt.Fprintf(w, ".TH RELIABILITYD 1 \"\" \"reliabilityd %s\"\n.nh\n.ad l\n.SH NAME\nreliabilityd \\- %s\n", version(), roff(root.Short))
+			fmt.Fprintf(w, ".SH SYNOPSIS\n\\fBreliabilityd\\fR \\fIcommand\\fR [\\fIflags\\fR]\n.SH DESCRIPTION\n%s\n.SH COMMANDS\n", roff(root.Long))
+			for _, sub := range root.Commands() {
+				writeManual(w, sub)
+			}
+			fmt.Fprint(w, manualEnd)
+			return nil
+		},
+	}
+}
+
+// writeManual writes the section of a command, and those of the commands under it.
+func writeManual(w io.Writer, cmd *cobra.Command) {
+	if !cmd.IsAvailableCommand() {
+		return
+	}
+	about := cmd.Long
+	if about == "" {
+		about = cmd.Short + "."
+	}
+	fmt.Fprintf(w, ".SS \"%s\"\n%s\n", roff(strings.TrimSuffix(cmd.UseLine(), " [flags]")), roff(strings.TrimSpace(about)))
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		value, usage := pflag.UnquoteUsage(flag)
+		name := "--" + flag.Name
+		if flag.Shorthand != "" {
+			name = "-" + flag.Shorthand + ", " + name
+		}
+		if flag.DefValue != "" && flag.DefValue != "false" && flag.DefValue != "0" && flag.DefValue != "[]" {
+			usage += " (default: " + flag.DefValue + ")"
+		}
+		fmt.Fprintf(w, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(name), roff(value), roff(usage))
+	})
+	if cmd.Example != "" {
+		fmt.Fprintf(w, ".PP\n.EX\n%s\n.EE\n", roff(cmd.Example))
+	}
+	// Cobra's pages on completion tell how to install what a package has installed.
+	if cmd.Name() != "completion" {
+		for _, sub := range cmd.Commands() {
+			writeManual(w, sub)
+		}
+	}
+}
+
+var roffEscapes = strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "\n\n", "\n.PP\n\\&", "\n", "\n\\&")
+
+// roff escapes text, so that none of it is taken for a request or set as a typographer's mark.
+func roff(text string) string { return `\&` + roffEscapes.Replace(text) }

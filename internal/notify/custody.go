@@ -1,0 +1,126 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"reliabilityd/internal/bus"
+	"reliabilityd/internal/cluster"
+	"reliabilityd/internal/message"
+)
+
+// removalGrace is how long a receiver may be missing from the configuration, as
+// during a rollout, and still be owed everything that happened meanwhile.
+const removalGrace = 10 * time.Minute
+
+var (
+	errTaken     = errors.New("a live peer delivers to the receiver")
+	errSuspended = errors.New("the daemon's lease has ended")
+	errStalled   = errors.New("the stream of alerts does not yield the messages that it has announced")
+)
+
+// load reads the record, unless it is a live peer's.
+func (c *courier) load(ctx context.Context, lease *cluster.Lease) (isNew bool, err error) {
+	var stored record
+	revision, err := c.bus.State.Load(ctx, recordKey(c.name), &stored)
+	if err != nil {
+		return false, err
+	}
+	// What we hold is at least as new as our own last write, and better than a lost record.
+	if c.owned = c.owned && (stored.Owner == c.id || revision == 0); !c.owned {
+		if stored.Owner != c.id && stored.Owner != "" {
+			if held, err := lease.Holds(ctx, stored.Owner, stored.Term); held || err != nil {
+				return false, cmp.Or(err, errTaken)
+			}
+		}
+		c.record = stored
+	}
+	c.revision, c.record.Status.Name = revision, c.name
+	return !c.owned && (revision == 0 || !stored.Removed.IsZero() && time.Since(stored.Removed) > removalGrace), nil
+}
+
+// claim makes the record ours, and returns a reader of the alerts that it lacks.
+func (c *courier) claim(ctx context.Context, lease *cluster.Lease) (*bus.Reader, error) {
+	isNew, err := c.load(ctx, lease)
+	if err != nil {
+		return nil, err
+	}
+	extent, err := bus.Extent(ctx, c.bus.JS, c.bus.Names.Alerts)
+	if err != nil {
+		return nil, err
+	}
+	r := &c.record
+	if extent.LastSeq < r.Cursor || extent.Msgs > 0 && extent.FirstSeq <= r.Cursor && extent.FirstTime.After(r.CursorTime) {
+		c.log.Warn("the stream of alerts was replaced; reading it from its start")
+		r.Cursor = 0
+	} else if !isNew && r.Cursor > 0 && extent.FirstSeq > r.Cursor+1 {
+		c.log.Error("alerts expired before they were delivered", "count", extent.FirstSeq-r.Cursor-1)
+		r.Status.Dropped += extent.FirstSeq - r.Cursor - 1
+		r.Cursor = extent.FirstSeq - 1
+	}
+	reader, err := bus.Read(ctx, c.bus.JS, c.bus.Names.Alerts, c.bus.Prefix.Alerts(message.All), bus.Start{After: r.Cursor})
+	if err != nil {
+		return nil, err
+	}
+	if isNew {
+		added := c.board.Health().Loaded
+		if err := reader.CatchUp(func(msg bus.Stored) error { c.take(msg, added); return nil }); err != nil {
+			return nil, err
+		}
+	}
+	if c.unread = 0; !reader.CaughtUp() {
+		c.unread = max(extent.LastSeq-r.Cursor, 1)
+	}
+	r.Owner, r.Term, r.Removed = c.id, lease.Term(), time.Time{}
+	if err := c.save(ctx); err != nil {
+		return nil, err
+	}
+	c.owned = true
+	return reader, nil
+}
+
+// take notes a message of the stream. One from before the receiver was added is only history.
+func (c *courier) take(msg bus.Stored, added time.Time) {
+	c.record.Cursor, c.record.CursorTime, c.unread, c.unsaved = msg.Sequence, msg.Time, msg.Behind, true
+	var a message.Alert
+	switch {
+	case json.Unmarshal(msg.Data, &a) != nil || a.ID == "" || a.State != message.Firing && a.State != message.Resolved:
+		c.log.Warn("skipping a message in the stream of alerts that is no alert", "seq", msg.Sequence)
+	case a.Time.Before(added):
+		c.record.thread(a).recall(a)
+	default:
+		c.record.thread(a).hear(a)
+	}
+}
+
+// save outlasts the context, so that an orderly end sends nothing twice.
+func (c *courier) save(ctx context.Context) error {
+	c.report()
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), bus.RequestTimeout)
+	defer cancel()
+	revision, err := c.bus.State.Save(ctx, recordKey(c.name), c.record, c.revision)
+	if err == nil {
+		c.revision, c.unsaved = revision, false
+	}
+	return err
+}
+
+// retire stores that the receiver has left the configuration, and lets go of it.
+func (c *courier) retire(ctx context.Context, lease *cluster.Lease) error {
+	isNew, err := c.load(ctx, lease)
+	if err != nil || !c.record.Removed.IsZero() {
+		return err
+	}
+	if waiting := c.record.queued(); waiting > 0 {
+		c.log.Warn("a receiver was removed with alerts undelivered", "waiting", waiting)
+	}
+	c.record.Owner, c.record.Term, c.record.Removed, c.owned = "", "", time.Now().UTC(), false
+	if isNew {
+		// It has no place in the stream to go on from.
+		c.record.Removed = c.record.Removed.Add(-removalGrace)
+	}
+	return c.save(ctx)
+}

@@ -1,0 +1,126 @@
+package notify
+
+import (
+	"encoding/pem"
+	"fmt"
+	"io"
+	"log"
+	"net/http"
+	"net/http/httptest"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"go.uber.org/goleak"
+
+	"reliabilityd/internal/config"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func deliverTo(t *testing.T, receiver config.Receiver) *fault {
+	t.Helper()
+	if receiver.Timeout == 0 {
+		receiver.Timeout = time.Minute
+	}
+	e := newEndpoint(receiver)
+	defer e.close()
+	return e.deliver(t.Context(), parcel{alert: notice("A1")})
+}
+
+func TestFaultsSayWhetherARetryHelpsAndKeepTheURLOut(t *testing.T) {
+	handler := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		switch status, err := strconv.Atoi(r.URL.Query().Get("do")); {
+		case err == nil:
+			w.Header().Set("Location", "/?do=200")
+			w.Header().Set("Retry-After", "7")
+			http.Error(w, r.URL.String(), status)
+		case r.URL.Query().Get("do") == "hang":
+			<-r.Context().Done()
+		default:
+			panic(http.ErrAbortHandler)
+		}
+	})
+	plain, secure, gone := httptest.NewServer(handler), httptest.NewUnstartedServer(handler), httptest.NewServer(handler)
+	secure.Config.ErrorLog = log.New(io.Discard, "", 0)
+	secure.StartTLS()
+	defer plain.Close()
+	defer secure.Close()
+	gone.Close()
+	ca := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw}))
+
+	for _, c := range []struct {
+		base, do, ca string
+		want         *fault
+	}{
+		{plain.URL, "204", "", nil},
+		{secure.URL, "200", ca, nil},
+		{plain.URL, "429", "", &fault{temporary, "429 Too Many Requests", 7 * time.Second}},
+		{plain.URL, "503", "", &fault{temporary, "503", 7 * time.Second}},
+		{plain.URL, "302", "", &fault{misconfigured, "redirects are not followed", 0}},
+		{plain.URL, "403", "", &fault{misconfigured, "check the token", 0}},
+		{plain.URL, "404", "", &fault{misconfigured, "check the url", 0}},
+		{plain.URL, "422", "", &fault{refused, "does not accept the message", 0}},
+		{plain.URL, "hang", "", &fault{temporary, "no answer within 50ms", 0}},
+		{plain.URL, "abort", "", &fault{temporary, "closed the connection", 0}},
+		{gone.URL, "200", "", &fault{temporary, "connection refused", 0}},
+		{secure.URL, "200", "", &fault{misconfigured, "set tls.ca_file", 0}},
+		{strings.Replace(plain.URL, "http", "https", 1), "200", "", &fault{misconfigured, "does not speak TLS", 0}},
+	} {
+		receiver := config.Receiver{Type: config.Webhook, URL: config.Secret(c.base + "/hunter2?do=" + c.do), CA: c.ca}
+		if c.do == "hang" {
+			receiver.Timeout = 50 * time.Millisecond
+		}
+		got := deliverTo(t, receiver)
+		if got == nil && c.want == nil {
+			continue
+		}
+		if got == nil || c.want == nil || got.kind != c.want.kind || got.wait != c.want.wait || !strings.Contains(got.reason, c.want.reason) {
+			t.Errorf("%s: the fault is %+v, want %+v", c.do, got, c.want)
+		} else if strings.Contains(got.reason, "hunter2") || strings.Contains(got.reason, "127.0.0.1") {
+			t.Errorf("%s: the URL shows in %q", c.do, got.reason)
+		}
+	}
+}
+
+func TestRequests(t *testing.T) {
+	heard := make(chan string, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		heard <- strings.TrimSpace(fmt.Sprint(r.RequestURI, " ", r.Header.Get("Idempotency-Key"), " ", r.Header.Get("Authorization")))
+	}))
+	defer server.Close()
+	at := func(path string) config.Secret { return config.Secret(server.URL + path) }
+	for _, c := range []struct {
+		receiver config.Receiver
+		want     string
+	}{
+		{config.Receiver{Type: config.Webhook, URL: at("/hook?k=1"), Token: "t"}, "/hook?k=1 A.1 Bearer t"},
+		{config.Receiver{Type: config.Webhook, URL: at(""), User: "u", Password: "p"}, "/ A.1 Basic dTpw"},
+		{config.Receiver{Type: config.Alertmanager, URL: at("")}, "/api/v2/alerts"},
+		{config.Receiver{Type: config.Alertmanager, URL: at("/am/?tenant=1")}, "/am/api/v2/alerts?tenant=1"},
+		{config.Receiver{Type: config.Alertmanager, URL: at("/api/v2/alerts/")}, "/api/v2/alerts"},
+	} {
+		if f := deliverTo(t, c.receiver); f != nil {
+			t.Fatal(f.reason)
+		}
+		if got := <-heard; got != c.want {
+			t.Errorf("the request is %q, want %q", got, c.want)
+		}
+	}
+}
+
+func TestLabelsFitAlertmanager(t *testing.T) {
+	a := notice("A1")
+	a.Network, a.Severity = "core", "page"
+	a.Labels = map[string]string{"a.b": "1", "a_b": "2", "5g": "3", "severity": "4", "équipe": "5", "blank": ""}
+	want := labels{
+		"alertname": "AtRisk", "monitor": "m", "network": "core", "severity": "page",
+		"a_b": "1", "exported_a_b": "2", "_5g": "3", "exported_severity": "4", "_quipe": "5",
+	}
+	if diff := cmp.Diff(want, labelsOf(a)); diff != "" {
+		t.Error(diff)
+	}
+}
