@@ -20,6 +20,9 @@ func newSilenceCommand() *cobra.Command {
 		Long: `Keep alerts from the receivers during planned work. A silenced alert still shows
 in the status. If it still fires when the silence ends, it is delivered then.
 One that was delivered before the silence gets its resolution.`,
+		Example: `  reliabilityd silence add --monitor paris-wien --for 2h
+  reliabilityd silence list
+  reliabilityd silence remove k3xq7m2a`,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				return usageErrorf("unknown command %q: write add, list or remove", args[0])
