@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"strings"
 	"testing"
@@ -87,6 +89,7 @@ func TestPage(t *testing.T) {
 	ctx := openBrowser(t)
 	t.Run("follows the daemon", func(t *testing.T) { followsTheDaemon(tab{t, ctx}) })
 	t.Run("keeps names as text", func(t *testing.T) { keepsNamesAsText(tab{t, ctx}) })
+	t.Run("shows what is not delivered", func(t *testing.T) { showsWhatIsNotDelivered(tab{t, ctx}) })
 	t.Run("words figures", func(t *testing.T) { wordsFigures(tab{t, ctx}) })
 }
 
@@ -150,6 +153,22 @@ monitors: [{name: odd, source: %s, sink: constructor, demand: 1, alerts: [{name:
 	if count := evaluate[int](b, `document.querySelectorAll('#board :is(img, script, #x)').length`); count > 0 {
 		b.t.Errorf("names became %d elements", count)
 	}
+}
+
+func showsWhatIsNotDelivered(b tab) {
+	broken := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }))
+	b.t.Cleanup(broken.Close)
+	s := bridgeSite(b.t)
+	s.configure(bridge + fmt.Sprintf("receivers: [{name: pager, type: webhook, url: %q}]", broken.URL))
+	b.do(chromedp.Navigate(s.start().url))
+	b.sees("#tally", "2 quiet")
+
+	s.set("a1", message.Down)
+	b.sees("#notices", "Alerts are not reaching pager", "502")
+	const comment = "<b>splicing</b>"
+	_, err := s.client.Silence(b.t.Context(), message.SilenceRequest{Match: message.Match{Monitor: "bridge"}, For: "1h", Comment: comment})
+	must(b.t, err)
+	b.sees("#alerts", "silenced", "Every alert is kept from the receivers until", comment)
 }
 
 func wordsFigures(b tab) {
