@@ -122,21 +122,25 @@ func newSilenceListCommand() *cobra.Command {
 }
 
 func newSilenceRemoveCommand() *cobra.Command {
-	var remote remoteFlags
+	var flags silenceFlags
 	cmd := &cobra.Command{
 		Use:   "remove ID",
 		Short: "End a silence now",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return remote.ask(cmd, func(ctx context.Context, c *client.Client) error {
-				_, err := c.Unsilence(ctx, args[0])
-				if err == nil {
-					fmt.Fprintf(cmd.OutOrStdout(), "Silence %s has ended.\n", args[0])
+			return flags.remote.ask(cmd, func(ctx context.Context, c *client.Client) error {
+				removed, err := c.Unsilence(ctx, args[0])
+				if err != nil {
+					return err
 				}
-				return err
+				if flags.asJSON {
+					return render.JSON(cmd.OutOrStdout(), removed)
+				}
+				fmt.Fprintf(cmd.OutOrStdout(), "Silence %s has ended.\n", args[0])
+				return nil
 			})
 		},
 	}
-	remote.add(cmd)
+	flags.add(cmd)
 	return cmd
 }

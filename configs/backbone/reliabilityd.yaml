@@ -72,3 +72,9 @@ monitors:
     time_limit: 2s
     alerts:
       - {<<: *page, name: CutOff, metric: max_flow, below: 200G}
+
+# Without a receiver, alerts are only published on NATS. See docs/delivery.md.
+#
+# receivers:
+#   - {name: alertmanager, type: alertmanager, url: "http://127.0.0.1:9093"}
+#   - {name: tickets, type: webhook, url_file: tickets.url}

@@ -271,7 +271,7 @@ func TestDeliveryOutlastsTheBrokerAndPassesToAPeer(t *testing.T) {
 
 	second := s.start("RELIABILITYD_STATE_DIR=" + t.TempDir()).ready()
 	producer.event(setArc("a1", message.Up))
-	h.await(fires, resolves)
+	subscriber.awaitReceiver("pager", delivered(2))
 	first.stop()
 	producer.event(setArc("a1", message.Down))
 	subscriber.awaitReceiver("pager", delivered(3))

@@ -67,7 +67,8 @@ func (c *courier) run(ctx context.Context) {
 			err = c.retire(ctx, lease)
 			removed = err == nil
 		}
-		if expected := errors.Is(err, errTaken) || errors.Is(err, bus.ErrConflict); err != nil && !expected && ctx.Err() == nil && err.Error() != complaint {
+		expected := errors.Is(err, errTaken) || errors.Is(err, errSuspended) || errors.Is(err, bus.ErrConflict)
+		if err != nil && !expected && ctx.Err() == nil && err.Error() != complaint {
 			complaint = err.Error()
 			c.log.Warn("delivery is held up; trying again", "error", err)
 		}

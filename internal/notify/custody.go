@@ -96,7 +96,7 @@ func (c *courier) take(msg bus.Stored, added time.Time) {
 	}
 }
 
-// save outlasts the context, so that an orderly end sends nothing twice.
+// save outlasts the context, so that what was delivered just before a stop is not sent again.
 func (c *courier) save(ctx context.Context) error {
 	c.report()
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), bus.RequestTimeout)

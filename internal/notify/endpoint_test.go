@@ -1,12 +1,17 @@
 package notify
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"io"
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -109,6 +114,31 @@ func TestRequests(t *testing.T) {
 		if got := <-heard; got != c.want {
 			t.Errorf("the request is %q, want %q", got, c.want)
 		}
+	}
+}
+
+func TestMutualTLSFromTheConfiguration(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	server.TLS = &tls.Config{ClientAuth: tls.RequireAnyClientCert}
+	server.StartTLS()
+	defer server.Close()
+	key, err := x509.MarshalPKCS8PrivateKey(server.TLS.Certificates[0].PrivateKey)
+	dir := t.TempDir()
+	for name, data := range map[string][]byte{
+		"cert.pem": pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}),
+		"key.pem":  pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}),
+		"net.yaml": []byte("arcs: [{id: a, from: s, to: t, capacity: 1}]"),
+		"c.yaml": fmt.Appendf(nil, `{networks: [{name: n, topology: net.yaml}], monitors: [{name: m, source: s, sink: t, demand: 1}],
+  receivers: [{name: r, type: webhook, url: %q, tls: {ca_file: cert.pem, cert_file: cert.pem, key_file: key.pem}}]}`, server.URL),
+	} {
+		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), data, 0o600))
+	}
+	c, _, loadErr := config.NewLoader(filepath.Join(dir, "c.yaml")).WithoutEnvironment().Load()
+	if err := errors.Join(err, loadErr); err != nil {
+		t.Fatal(err)
+	}
+	if f := deliverTo(t, c.Receivers[0]); f != nil {
+		t.Error(f.reason)
 	}
 }
 

@@ -1,0 +1,88 @@
+package schemas
+
+import (
+	"encoding/json"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	"reliabilityd/internal/message"
+)
+
+func compile(t *testing.T, name, fragment string) *jsonschema.Schema {
+	t.Helper()
+	schema, err := jsonschema.NewCompiler().Compile(name + ".schema.json" + fragment)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return schema
+}
+
+func resolve(s *jsonschema.Schema) *jsonschema.Schema {
+	for s.Ref != nil {
+		s = s.Ref
+	}
+	return s
+}
+
+func TestSchemasHaveEveryFieldOfTheMessages(t *testing.T) {
+	for name, goType := range map[string]reflect.Type{
+		"alert":      reflect.TypeFor[message.Alert](),
+		"history":    reflect.TypeFor[message.History](),
+		"points":     reflect.TypeFor[message.Points](),
+		"rank":       reflect.TypeFor[message.Ranking](),
+		"rejection":  reflect.TypeFor[message.Rejection](),
+		"result":     reflect.TypeFor[message.Solution](),
+		"silences":   reflect.TypeFor[message.SilenceList](),
+		"status":     reflect.TypeFor[message.Status](),
+		"test-alert": reflect.TypeFor[message.TestReport](),
+		"update":     reflect.TypeFor[message.Update](),
+		"whatif":     reflect.TypeFor[message.WhatIf](),
+	} {
+		compareFields(t, name, goType, compile(t, name, ""))
+	}
+	compareFields(t, "event", reflect.TypeFor[message.Event](), compile(t, "event", "#/$defs/event"))
+}
+
+// compareFields wants a property for each field and no other, required just where the field is always written.
+func compareFields(t *testing.T, path string, goType reflect.Type, schema *jsonschema.Schema) {
+	t.Helper()
+	switch schema = resolve(schema); {
+	case goType.Implements(reflect.TypeFor[json.Marshaler]()):
+		return
+	case goType.Kind() == reflect.Pointer:
+		compareFields(t, path, goType.Elem(), schema)
+		return
+	case goType.Kind() == reflect.Slice && schema.Items2020 == nil:
+		t.Errorf("%s is a list, and its schema has no items", path)
+		return
+	case goType.Kind() == reflect.Slice:
+		compareFields(t, path+"[]", goType.Elem(), schema.Items2020)
+		return
+	case goType.Kind() != reflect.Struct:
+		return
+	}
+	unmatched := maps.Clone(schema.Properties)
+	for _, field := range reflect.VisibleFields(goType) {
+		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if !field.IsExported() || field.Anonymous && name == "" || name == "-" {
+			continue
+		}
+		property := schema.Properties[name]
+		if delete(unmatched, name); property == nil {
+			t.Errorf("the schema lacks %s.%s, for the field %s", path, name, field.Name)
+			continue
+		}
+		if always := !strings.Contains(options, "omit"); always != slices.Contains(schema.Required, name) {
+			t.Errorf("%s.%s: always written is %v, and required is not", path, name, always)
+		}
+		compareFields(t, path+"."+name, field.Type, property)
+	}
+	for name := range unmatched {
+		t.Errorf("the schema has %s.%s, which no field writes", path, name)
+	}
+}

@@ -1,0 +1,14 @@
+# Every kind of map that a configuration can have.
+log: {level: debug}
+nats: {event_retention: 1d12h, tls: {}}
+http: {listen: off}
+networks:
+  - {name: core, topology: topology.yaml, costs: costs.yaml, stale_after: 0, telemetry: "links.>"}
+monitors:
+  - name: m
+    demand: {5G: 0.5, 10: 0.5}
+    budget: 290.5
+    alerts:
+      - {name: AtRisk, metric: availability, below: 99.9%, for: 1m, labels: {team: core, tier: 1}}
+receivers:
+  - {name: am, type: alertmanager, url: "https://alertmanager.example", resend: 30s, tls: {}}
