@@ -14,8 +14,8 @@ import (
 const (
 	// maxQueued bounds a record. The stream holds what comes after.
 	maxQueued = 2000
-	// batchSize is how many messages are sent between two writes of the record.
-	batchSize = 64
+	// batchSize is the most messages that are read, or sent, between two writes of the record.
+	batchSize = 512
 )
 
 // A courier delivers to one receiver. One goroutine owns all of it.
@@ -111,6 +111,7 @@ func (c *courier) serve(ctx context.Context, lease *cluster.Lease) error {
 		pause, inbox := tickEvery, news
 		if full {
 			inbox = nil
+			c.countUnread(ctx)
 		}
 		// What is yet unread may be the resolution of what would be sent.
 		catchingUp := c.unread > 0 && !full

@@ -96,6 +96,14 @@ func (c *courier) take(msg bus.Stored, added time.Time) {
 	}
 }
 
+// countUnread keeps the count true while the stream is not being read. If it fails, the old count will do.
+func (c *courier) countUnread(ctx context.Context) {
+	if extent, err := bus.Extent(ctx, c.bus.JS, c.bus.Names.Alerts); err == nil && extent.LastSeq >= c.record.Cursor {
+		unread := extent.LastSeq - c.record.Cursor
+		c.unread, c.unsaved = unread, c.unsaved || unread != c.unread
+	}
+}
+
 // save outlasts the context, so that what was delivered just before a stop is not sent again.
 func (c *courier) save(ctx context.Context) error {
 	c.report()

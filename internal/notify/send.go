@@ -10,6 +10,8 @@ import (
 )
 
 const (
+	// resendSize is how many alerts one request resends, as in Prometheus.
+	resendSize = 64
 	// longestPause spaces the requests to a receiver that is down, however many rules wait for it.
 	longestPause = 5 * time.Second
 	// complainEvery is how often the log repeats a failure that goes on.
@@ -55,7 +57,7 @@ func (c *courier) resend(ctx context.Context) {
 		return
 	}
 	c.resendAt, c.resendFailed = now.Add(c.endpoint.Resend), false
-	for batch := range slices.Chunk(c.record.shown(), batchSize) {
+	for batch := range slices.Chunk(c.record.shown(), resendSize) {
 		var alerts []postableAlert
 		for _, a := range batch {
 			alerts = append(alerts, postable(parcel{alert: c.freshen(a)}, time.Now().Add(holdFor*c.endpoint.Resend))...)

@@ -20,6 +20,9 @@ func Config(w io.Writer, c *config.Config) {
 	}
 	settings.add("subjects", c.NATS.Prefix+".>")
 	settings.add("state", c.StateDir)
+	for _, r := range c.Receivers {
+		settings.add("receiver", r.Name+" ("+string(r.Type)+")")
+	}
 
 	networks.add("NETWORK", "NODES", "ARCS", "RISKS", "TOPOLOGY")
 	for _, n := range c.Networks {

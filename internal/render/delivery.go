@@ -52,7 +52,7 @@ func delivery(w io.Writer, s message.Status) {
 		var t table
 		t.add("RECEIVER", "TYPE", "DELIVERED", "WAITING", "DROPPED", "STATE")
 		for _, r := range s.Receivers {
-			state := "nothing sent yet"
+			state := "nothing delivered yet"
 			if r.Failure != nil {
 				state = "FAILING for " + age(r.Failure.Since, s.Time) + ": " + failure(r.Failure)
 			} else if !r.LastDelivered.IsZero() {
