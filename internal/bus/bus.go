@@ -51,6 +51,7 @@ type Bus struct {
 
 	settings config.NATS
 	log      *slog.Logger
+	warnOld  sync.Once
 
 	mu sync.Mutex
 	// connection ends when the present connection is lost.

@@ -103,3 +103,11 @@ func TestASlowReaderGetsABacklogWholeAndInOrder(t *testing.T) {
 		t.Error("a deleted stream gave a message")
 	}
 }
+
+func TestOldServersAreNotTrustedWithReplicas(t *testing.T) {
+	for version, want := range map[string]bool{"2.9.10": false, "2.14.7": true, "2.15.0-RC.1": true, "3.0.0": true} {
+		if fencesReplicas(version) != want {
+			t.Errorf("%s: want %v", version, want)
+		}
+	}
+}

@@ -39,6 +39,11 @@ func (b *Bus) Provision(ctx context.Context, telemetry []string) error {
 	if _, err := b.JS.AccountInfo(ctx); err != nil {
 		return explainSetup("JetStream", err)
 	}
+	if version := b.Conn.ConnectedServerVersion(); b.settings.Replicas > 1 && !fencesReplicas(version) {
+		b.warnOld.Do(func() {
+			b.log.Warn("on a server this old, two daemons may both claim a monitor for a moment: run nats-server 2.14 or later", "version", version)
+		})
+	}
 	state := jetstream.KeyValueConfig{Bucket: b.Names.State, Description: "reliabilityd: outages and alert states", MaxBytes: stateMaxBytes}
 	if err := b.ensureBucket(ctx, state); err != nil {
 		return err
@@ -76,6 +81,14 @@ func (b *Bus) Provision(ctx context.Context, telemetry []string) error {
 		}
 	}
 	return nil
+}
+
+// fencesReplicas reports whether a server is known to let only one of two
+// simultaneous compare-and-swaps win on a replicated bucket. 2.9 lets both.
+func fencesReplicas(version string) bool {
+	var major, minor int
+	_, err := fmt.Sscanf(version, "%d.%d", &major, &minor)
+	return err != nil || major > 2 || major == 2 && minor >= 14
 }
 
 func (b *Bus) ensureBucket(ctx context.Context, bucket jetstream.KeyValueConfig) error {
