@@ -22,6 +22,9 @@ import (
 	"reliabilityd/internal/daemon"
 )
 
+// storyView opens the page at the monitor that the demo is about.
+const storyView = "#/monitor/paris-wien"
+
 //go:embed reliabilityd.yaml
 var monitors string
 
@@ -68,7 +71,7 @@ func Run(ctx context.Context, o Options) (err error) {
 			Loader:  config.NewLoader(path).WithoutEnvironment(),
 			Logger:  slog.New(slog.NewTextHandler(o.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
 			Version: o.Version,
-			Serving: func(url string) { page = url },
+			Serving: func(url string) { page = url + storyView },
 			Ready:   func(url string) { ready <- url },
 		})
 	})
