@@ -152,7 +152,10 @@ func TestAFullDiskIsReported(t *testing.T) {
 
 	daemon := launch(t, inSmallDisk(run)).ready()
 	for i := range 40 {
-		s.publish(prefix.Events("core"), setArc(fmt.Sprint("a", 1+i%6), message.Up)+strings.Repeat(" ", 100_000))
+		padded := setArc(fmt.Sprint("a", 1+i%6), message.Up) + strings.Repeat(" ", 100_000)
+		if s.conn().Publish(prefix.Events("core"), []byte(padded)) != nil {
+			break // The disk is full already, and the daemon has ended.
+		}
 	}
 	daemon.refuses("cannot write to state_dir", "not full")
 }
