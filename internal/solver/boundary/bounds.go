@@ -48,18 +48,22 @@ func (b bounds) fit(excess cost.Amount) fit {
 
 // bounds takes the capacity above d off the dearest arcs for Y, and off the cheapest for Z.
 func (c *cut) bounds(d int64) bounds {
-	arcs := append(make([]int32, 0, 32), c.arcs...)
-	slices.SortFunc(arcs, func(a, b int32) int { return c.prices[a].Compare(c.prices[b]) })
+	places := make([]int32, 0, 32)
+	for _, arc := range c.arcs {
+		places = append(places, c.pricePlaces[arc])
+	}
+	slices.Sort(places)
 	shed := func() (saved cost.Amount) {
 		surplus := c.capacity - d
-		for _, arc := range arcs {
+		for _, place := range places {
+			arc := c.byPrice[place]
 			taken := min(surplus, c.capacities[arc])
 			saved, surplus = saved.Add(c.prices[arc].Times(taken)), surplus-taken
 		}
 		return saved
 	}
 	b := bounds{savedByZ: shed()}
-	slices.Reverse(arcs)
+	slices.Reverse(places)
 	b.savedByY = shed()
 	return b
 }

@@ -76,11 +76,11 @@ func (t *Tracker) mass(ctx context.Context, r *rung, q *question, found tally, p
 	}
 
 	fresh := t.products.store == nil
-	sum, err := t.products.sum(ctx, r.level)
+	union, err := t.products.union(ctx, r.level)
 	if errors.Is(err, disjoint.ErrFull) && !fresh {
 		// Earlier sums may be all that is in the way.
 		t.dropStore()
-		sum, err = t.products.sum(ctx, r.level)
+		union, err = t.products.union(ctx, r.level)
 	}
 	if errors.Is(err, disjoint.ErrFull) {
 		t.dropStore()
@@ -92,9 +92,9 @@ func (t *Tracker) mass(ctx context.Context, r *rung, q *question, found tally, p
 
 	// The reference to keep is the healthiest, which covers the most.
 	if !found.binding && (r.reference.sum == nil || !atMost(q.capacities, r.reference.capacities)) {
-		r.reference = reference{sum, q.capacities}
+		r.reference = reference{t.products.store.Sum(union), q.capacities}
 	}
-	return sum.Mass(probabilities), nil
+	return t.products.store.Mass(union, probabilities), nil
 }
 
 func (t *Tracker) dropStore() {

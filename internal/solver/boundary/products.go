@@ -51,8 +51,8 @@ func (p *products) adopt(n *network.Network) bool {
 	return true
 }
 
-// sum returns the disjoint products of a level that a pass has just completed.
-func (p *products) sum(ctx context.Context, l *level) (*disjoint.Sum, error) {
+// union returns the disjoint products of a level that a pass has just completed.
+func (p *products) union(ctx context.Context, l *level) (disjoint.Set, error) {
 	if p.store == nil {
 		widths := make([]int32, len(p.order))
 		for variable, arc := range p.order {
@@ -61,6 +61,9 @@ func (p *products) sum(ctx context.Context, l *level) (*disjoint.Sum, error) {
 		p.store = disjoint.NewStore(widths, p.maxBytes)
 	}
 	terms := make([]disjoint.Set, len(l.entries))
+	if slices.ContainsFunc(l.entries, func(e entry) bool { return e.count > 0 && !e.has(summed) }) {
+		p.store.Warm()
+	}
 	var c cut
 	for number := range l.entries {
 		e := &l.entries[number]
@@ -71,17 +74,13 @@ func (p *products) sum(ctx context.Context, l *level) (*disjoint.Sum, error) {
 			c.load(l.question, number, l.totals[number])
 			term, err := p.term(ctx, &c, e)
 			if err != nil {
-				return nil, err
+				return disjoint.Empty, err
 			}
 			e.term, e.flags = term, e.flags|summed
 		}
 		terms[number] = e.term
 	}
-	union, err := p.store.Unite(ctx, &l.tree, terms, l.cuts.Shared())
-	if err != nil {
-		return nil, err
-	}
-	return p.store.Sum(union), nil
+	return p.store.Unite(ctx, &l.tree, terms, l.cuts.Shared())
 }
 
 var errUnlisted = errors.New("the points do not fit in memory")

@@ -29,6 +29,8 @@ type question struct {
 	maxFlow int64
 	// anyDown says that some M_a is 0.
 	anyDown bool
+	// byPrice lists the arcs, cheapest first, and pricePlaces gives each one's place there.
+	byPrice, pricePlaces []int32
 }
 
 func newSituation(p network.Problem) (situation, error) {
@@ -44,11 +46,20 @@ func newSituation(p network.Problem) (situation, error) {
 }
 
 func newQuestion(s situation, set *cuts.Set, graph *flow.Graph) *question {
-	return &question{
+	q := &question{
 		situation: s, cuts: set, rivals: set.Rivals(),
 		maxFlow: graph.MaxFlow(s.capacities, flow.Unlimited),
 		anyDown: slices.Contains(s.capacities, 0),
+		byPrice: make([]int32, len(s.prices)), pricePlaces: make([]int32, len(s.prices)),
 	}
+	for arc := range q.byPrice {
+		q.byPrice[arc] = int32(arc)
+	}
+	slices.SortFunc(q.byPrice, func(a, b int32) int { return s.prices[a].Compare(s.prices[b]) })
+	for place, arc := range q.byPrice {
+		q.pricePlaces[arc] = int32(place)
+	}
+	return q
 }
 
 // atTop returns the number of (d,b)-MCs for d ≥ v. The only v-MC is M, and there are none above.

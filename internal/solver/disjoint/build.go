@@ -13,9 +13,13 @@ func (s *Store) Boxes(ctx context.Context, variables []int32, boxes iter.Seq[[]i
 	s.begin(ctx)
 	// open[i][state] gathers the rests of the boxes that agree with last before
 	// variable i, and end at that state of it.
-	open := make([][]Set, len(variables))
+	open, states := make([][]Set, len(variables)), 0
+	for _, variable := range variables {
+		states += int(s.widths[variable])
+	}
+	room := make([]Set, states)
 	for i, variable := range variables {
-		open[i] = make([]Set, s.widths[variable])
+		open[i], room = room[:s.widths[variable]], room[s.widths[variable]:]
 	}
 	var last []int32
 	closeAfter := func(depth int) {
@@ -68,7 +72,7 @@ func (t *Tree) Bytes() int { return 12 * len(t.partial) }
 
 // Unite returns the union of terms. Like terms should stand together, and
 // likeness[i] say how like term i is to the one before: the most alike are
-// united first, which keeps the partial unions small.
+// united first, which keeps the partial unions small, and equals from left to right.
 func (s *Store) Unite(ctx context.Context, tree *Tree, terms []Set, likeness []int32) (Set, error) {
 	if len(tree.partial) != len(terms) {
 		tree.partial = make([]union, len(terms))
@@ -81,7 +85,7 @@ func (s *Store) Unite(ctx context.Context, tree *Tree, terms []Set, likeness []i
 	}
 	runs := []run{{}}
 	for i := 0; i <= len(terms); i++ {
-		for len(runs) > 1 && (i == len(terms) || likeness[runs[len(runs)-1].first] > likeness[i]) {
+		for len(runs) > 1 && (i == len(terms) || likeness[runs[len(runs)-1].first] >= likeness[i]) {
 			left, right := &runs[len(runs)-2], runs[len(runs)-1]
 			partial := &tree.partial[right.first]
 			if partial.a != left.set || partial.b != right.set {

@@ -50,13 +50,18 @@ func drawTerm(t *rapid.T, store *disjoint.Store, widths []int32) (term disjoint.
 	return term, whole
 }
 
+func drawProbabilities(t *rapid.T, widths []int32) (probabilities [][]float64) {
+	for _, width := range widths {
+		weights := [][]float64{{1}, {0.3, 0.7}, {0.1, 0.25, 0.65}, {0.02, 0.4, 0.07, 0.51}}[width-1]
+		probabilities = append(probabilities, rapid.Permutation(weights).Draw(t, "probabilities"))
+	}
+	return probabilities
+}
+
 func TestMassIsThatOfTheUnion(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		widths := rapid.SliceOfN(rapid.Int32Range(1, 4), 3, 6).Draw(t, "widths")
-		var probabilities [][]float64
-		for _, width := range widths {
-			probabilities = append(probabilities, [][]float64{{1}, {0.3, 0.7}, {0.1, 0.25, 0.65}, {0.02, 0.4, 0.07, 0.51}}[width-1])
-		}
+		probabilities := drawProbabilities(t, widths)
 		store, tree := disjoint.NewStore(widths, 1<<20), &disjoint.Tree{}
 		likeness := rapid.SliceOfN(rapid.Int32Range(0, 3), 1, 6).Draw(t, "likeness")
 		terms, boxes := make([]disjoint.Set, len(likeness)), make([][][]int32, len(likeness))
@@ -67,9 +72,16 @@ func TestMassIsThatOfTheUnion(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			got, want := store.Sum(union).Mass(probabilities), naive(probabilities, slices.Concat(boxes...), 0)
+			if rapid.Bool().Draw(t, "other probabilities") {
+				probabilities = drawProbabilities(t, widths)
+			}
+			store.Warm()
+			got, want := store.Mass(union, probabilities), naive(probabilities, slices.Concat(boxes...), 0)
 			if math.Abs(got.Inside-want) > 1e-12 || math.Abs(got.Outside-(1-want)) > 1e-12 {
 				t.Fatalf("got %+v, want %v inside", got, want)
+			}
+			if copied := store.Sum(union).Mass(probabilities); copied != got {
+				t.Fatalf("the Sum has %+v, and the Store %+v", copied, got)
 			}
 		}
 	})
@@ -85,6 +97,29 @@ func pairs(ctx context.Context, t *testing.T, store *disjoint.Store, n int32) (d
 		}
 	}
 	return store.Unite(ctx, &disjoint.Tree{}, terms, make([]int32, n))
+}
+
+// The Store outgrows its tables again and again, with masses and unions remembered.
+func TestSmallMassesKeepTheirDigitsAsTheStoreGrows(t *testing.T) {
+	const most, rare = 15, 1e-9
+	store := disjoint.NewStore(slices.Repeat([]int32{2}, 2*most), 1<<26)
+	for _, low := range []float64{rare, 1 - rare} {
+		probabilities := slices.Repeat([][]float64{{low, 1 - low}}, 2*most)
+		for n := int32(1); n <= most; n++ {
+			union, err := pairs(t.Context(), t, store, n)
+			if err != nil {
+				t.Fatal(err)
+			}
+			mass := store.Mass(union, probabilities)
+			got, want := mass.Inside, float64(n)*low*low
+			if low != rare {
+				got, want = mass.Outside, math.Pow((1-low)*(1+low), float64(n))
+			}
+			if math.Abs(got/want-1) > 1e-12 {
+				t.Errorf("%d pairs at %v: got %v, want %v", n, low, got, want)
+			}
+		}
+	}
 }
 
 func TestFailureLeavesTheStoreGood(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 )
 
@@ -26,11 +27,18 @@ const (
 )
 
 const (
-	firstSlots = 1 << 8
+	// The tables grow fourfold up to smallSlots, and then twofold: a small table's
+	// memory costs less than filling it again.
+	firstSlots = 1 << 7
+	smallSlots = 1 << 15
+	// header counts the words of a split before its rests.
+	header = 2
 	// pollEvery unions take well under a millisecond.
 	pollEvery = 1 << 12
 	golden    = 0x9e3779b97f4a7c15
 )
+
+const setBytes, unionBytes, weighedBytes = 4, 12, 24
 
 // A Store holds Sets over fixed variables. It serves one goroutine at a time.
 //
@@ -38,14 +46,18 @@ const (
 // stay good.
 type Store struct {
 	widths []int32
-	// A Set indexes words, where its first variable is followed by the Set that
-	// remains in each state of that variable.
+	// A Set indexes words, which hold its first variable, its place in masses,
+	// and then the Set that remains in each state of that variable.
 	words    []Set
 	maxWords int
 	splits   int
 	slots    []Set   // open addressing, to find a split by its content
 	recent   []union // forgetful, which costs time and never correctness
 	stack    []Set
+
+	// masses holds those of the Sets that Mass has met under these probabilities.
+	masses        []weighed
+	probabilities [][]float64
 
 	ctx   context.Context // of the call in progress: the recursion is too hot to carry it
 	steps int
@@ -61,15 +73,36 @@ func NewStore(widths []int32, maxBytes int) *Store {
 	return &Store{
 		widths: widths,
 		words:  []Set{Empty: noVariable, All: noVariable},
-		// The two tables take up to four times as much as the words.
-		maxWords: min(maxBytes/20, math.MaxInt32/2),
+		// The tables and the masses take about three times as much as the words.
+		maxWords: min(maxBytes/15, math.MaxInt32/2),
 		slots:    make([]Set, firstSlots),
-		recent:   make([]union, firstSlots),
+		recent:   make([]union, firstSlots/2),
 	}
 }
 
 // Bytes returns the memory that the Store takes.
-func (s *Store) Bytes() int { return 4*cap(s.words) + 4*len(s.slots) + 12*len(s.recent) }
+func (s *Store) Bytes() int {
+	return setBytes*(cap(s.words)+len(s.slots)) + unionBytes*len(s.recent) + weighedBytes*cap(s.masses)
+}
+
+// Warm draws a small Store into the processor's cache. Between updates it falls
+// out, and reading it in order is far quicker than the misses of scattered unions.
+func (s *Store) Warm() {
+	const cacheBytes, lineBytes = 2 << 20, 64
+	if s.Bytes() > cacheBytes {
+		return
+	}
+	var read Set
+	for _, table := range [][]Set{s.words, s.slots} {
+		for i := 0; i < len(table); i += lineBytes / setBytes {
+			read |= table[i]
+		}
+	}
+	for i := 0; i < len(s.recent); i += lineBytes / unionBytes {
+		read |= s.recent[i].result
+	}
+	runtime.KeepAlive(read)
+}
 
 func (s *Store) begin(ctx context.Context) { s.ctx, s.err = ctx, ctx.Err() }
 
@@ -97,10 +130,6 @@ func (s *Store) union(a, b Set) Set {
 	case All:
 		return All
 	}
-	return s.merge(a, b)
-}
-
-func (s *Store) merge(a, b Set) Set {
 	hash := int((uint64(a)<<32 | uint64(b)) * golden >> 33)
 	if known := s.recent[hash&(len(s.recent)-1)]; known.a == a && known.b == b {
 		return known.result
@@ -108,24 +137,41 @@ func (s *Store) merge(a, b Set) Set {
 	if s.poll(); s.err != nil {
 		return Empty
 	}
+	result := s.merge(a, b)
+	if s.err == nil {
+		s.recent[hash&(len(s.recent)-1)] = union{a, b, result}
+	}
+	return result
+}
 
+// merge unites two splits state by state.
+func (s *Store) merge(a, b Set) Set {
 	variable := min(s.words[a], s.words[b])
 	splitsA, splitsB := s.words[a] == variable, s.words[b] == variable
-	base := len(s.stack)
+	base, width := len(s.stack), int(s.widths[variable])
+	s.stack = slices.Grow(s.stack, width)[:base+width]
 	var lastA, lastB, rest Set
 	isA, isB := true, true
-	for state := range Set(s.widths[variable]) {
+	// Rests grow as the state falls, so a side that holds the other goes on
+	// holding it until that one changes.
+	for state := width - 1; state >= 0; state-- {
 		restA, restB := a, b
 		if splitsA {
-			restA = s.words[a+1+state]
+			restA = s.words[int(a)+header+state]
 		}
 		if splitsB {
-			restB = s.words[b+1+state]
+			restB = s.words[int(b)+header+state]
 		}
-		if restA != lastA || restB != lastB {
-			lastA, lastB, rest = restA, restB, s.union(restA, restB)
+		switch {
+		case restB == lastB && rest == lastA:
+			rest = restA
+		case restA == lastA && rest == lastB:
+			rest = restB
+		case restA != lastA || restB != lastB:
+			rest = s.union(restA, restB)
 		}
-		s.stack, isA, isB = append(s.stack, rest), isA && rest == restA, isB && rest == restB
+		lastA, lastB, s.stack[base+state] = restA, restB, rest
+		isA, isB = isA && rest == restA, isB && rest == restB
 	}
 	// One side often holds the other, which spares the search for an equal split.
 	result := a
@@ -135,9 +181,6 @@ func (s *Store) merge(a, b Set) Set {
 		result = s.split(variable, s.stack[base:])
 	}
 	s.stack = s.stack[:base]
-	if s.err == nil {
-		s.recent[hash&(len(s.recent)-1)] = union{a, b, result}
-	}
 	return result
 }
 
@@ -151,13 +194,13 @@ func (s *Store) split(variable Set, rests []Set) Set {
 	if *slot != Empty {
 		return *slot
 	}
-	if len(s.words)+len(rests) >= s.maxWords {
+	if len(s.words)+header+len(rests) > s.maxWords {
 		s.err = ErrFull
 		return Empty
 	}
 	set := Set(len(s.words))
 	*slot = set
-	s.words = append(append(s.words, variable), rests...)
+	s.words = append(append(s.words, variable, 0), rests...)
 	if s.splits++; 2*s.splits > len(s.slots) {
 		s.grow()
 	}
@@ -171,20 +214,26 @@ func (s *Store) find(variable Set, rests []Set) *Set {
 	}
 	for at := int(hash >> 33); ; at++ {
 		slot := &s.slots[at&(len(s.slots)-1)]
-		if *slot == Empty || s.words[*slot] == variable && slices.Equal(s.rests(*slot), rests) {
+		if *slot == Empty || s.words[*slot] == variable && slices.Equal(s.words[*slot+header:][:len(rests)], rests) {
 			return slot
 		}
 	}
 }
 
 func (s *Store) rests(set Set) []Set {
-	return s.words[set+1:][:s.widths[s.words[set]]]
+	return s.words[set+header:][:s.widths[s.words[set]]]
 }
 
 func (s *Store) grow() {
-	s.slots = make([]Set, 2*len(s.slots))
-	s.recent = make([]union, len(s.slots))
-	for set := All + 1; int(set) < len(s.words); set += 1 + Set(s.widths[s.words[set]]) {
+	factor := 2
+	if len(s.slots) < min(smallSlots, s.maxWords/4) {
+		factor = 4
+	}
+	s.words = slices.Grow(s.words, min(factor*len(s.words), s.maxWords)-len(s.words))
+	s.slots = make([]Set, factor*len(s.slots))
+	// The low bits of a hash choose the place, so one of the copies has it right.
+	s.recent = slices.Repeat(s.recent, factor)
+	for set := All + 1; int(set) < len(s.words); set += header + Set(s.widths[s.words[set]]) {
 		*s.find(s.words[set], s.rests(set)) = set
 	}
 }

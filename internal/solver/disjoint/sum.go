@@ -10,10 +10,6 @@ type Sum struct {
 	root   int32
 }
 
-// A Mass is the probability of a Set and that of its complement. Each is summed
-// by itself, so that the smaller keeps its digits.
-type Mass struct{ Inside, Outside float64 }
-
 // Sum copies a Set out of the Store.
 func (s *Store) Sum(set Set) *Sum {
 	sum := &Sum{}
@@ -51,8 +47,7 @@ func (s *Sum) Mass(probabilities [][]float64) Mass {
 		weights := probabilities[splits[0]]
 		var mass Mass
 		for state, rest := range splits[1:][:len(weights)] {
-			mass.Inside += weights[state] * s.masses[rest].Inside
-			mass.Outside += weights[state] * s.masses[rest].Outside
+			mass = mass.plus(weights[state], s.masses[rest])
 		}
 		s.masses[number], splits = mass, splits[1+len(weights):]
 	}
