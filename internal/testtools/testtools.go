@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// RequireVariable, set to 1, turns a missing program from a skip into a failure, so that CI cannot pass by skipping.
+// RequireVariable is set to 1 to make a missing program a failure, so that CI cannot pass by skipping.
 const RequireVariable = "RELIABILITYD_REQUIRE_TOOLS"
 
 // Find returns the path of the first program on PATH among names, which are one tool's names on different systems.
