@@ -171,3 +171,14 @@ func BenchmarkMemoryOf200Monitors(b *testing.B) {
 	b.ReportMetric(float64(memory.HeapAlloc>>20), "live-MiB")
 	b.ReportMetric(float64(memory.Sys>>20), "peak-MiB")
 }
+
+// Each of the 62,500 cuts of a ring has up to 500 rivals.
+func BenchmarkRing(b *testing.B) {
+	p, cache := ring(500, 4), NewCache()
+	update(b, NewTracker(DefaultLimit, cache), p)
+	for b.Loop() {
+		if got := update(b, NewTracker(DefaultLimit, cache), p); got.Status != Complete {
+			b.Fatalf("got %+v", got)
+		}
+	}
+}

@@ -67,10 +67,10 @@ func (f *floors) find(q *question, c *cut, d int64, lower lowerLimits) {
 	}
 	// Outages make many cuts hold a smaller one, which a narrow search finds sooner.
 	if q.anyDown && d > 0 {
-		q.rivals.Each(c.number, c.arcs, q.capacities, 0, f.add)
+		q.rivals.Each(c.number, c.arcs, 0, f.add)
 	}
 	if !f.impossible() {
-		q.rivals.Each(c.number, c.arcs, q.capacities, d, f.add)
+		q.rivals.Each(c.number, c.arcs, d, f.add)
 	}
 	if f.impossible() {
 		return

@@ -47,7 +47,7 @@ func newSituation(p network.Problem) (situation, error) {
 
 func newQuestion(s situation, set *cuts.Set, graph *flow.Graph) *question {
 	q := &question{
-		situation: s, cuts: set, rivals: set.Rivals(),
+		situation: s, cuts: set, rivals: set.Rivals(s.capacities),
 		maxFlow: graph.MaxFlow(s.capacities, flow.Unlimited),
 		anyDown: slices.Contains(s.capacities, 0),
 		byPrice: make([]int32, len(s.prices)), pricePlaces: make([]int32, len(s.prices)),

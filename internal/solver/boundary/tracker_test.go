@@ -231,3 +231,39 @@ func TestEnumerateOptions(t *testing.T) {
 		t.Errorf("got %+v, %v after %+v", got, err, last)
 	}
 }
+
+// The budget and a floor each leave millions of choices, but together none, and
+// the walk learns that one choice at a time.
+func TestTooManyRejectedCandidates(t *testing.T) {
+	const unit, source, sink, relay = 10_000_000, 0, 1, 2
+	n := &network.Network{Nodes: make([]network.Node, 3)}
+	link := func(from, to int, capacity, cost int64) {
+		states := solvertest.Distribution(map[int64]float64{0: 0.5, capacity * unit: 0.5})
+		n.Arcs = append(n.Arcs, network.Arc{From: from, To: to, Capacity: states, Cost: decimal.NewNullDecimal(decimal.NewFromInt(cost))})
+	}
+	link(sink, source, 4, 1)
+	link(source, relay, 4, 0)
+	link(source, relay, 4, 0)
+	link(sink, relay, 1, 1)
+	link(source, sink, 1, 1)
+	p := withBudget(network.Problem{Network: n, Source: source, Sink: sink, Demand: network.Fixed(2 * unit)}, unit)
+
+	const limit, effort = 100, 1 << 22
+	got := update(t, NewTracker(limit, nil), p)
+	if got.Status != OverLimit || got.Count != 0 || !strings.Contains(got.Reason, "too many candidates fail") {
+		t.Errorf("got %+v", got)
+	}
+	if made := got.Work.Candidates; made <= effort || made > effort+2*limit {
+		t.Errorf("gave up after %d candidates, want just over %d", made, effort)
+	}
+}
+
+// ring returns links of capacity 3 in a circle, with the terminals opposite each other.
+func ring(links int, demand int64) network.Problem {
+	n := &network.Network{Nodes: make([]network.Node, links)}
+	states := solvertest.Distribution(map[int64]float64{0: 0.001, 3: 0.999})
+	for i := range links {
+		n.Arcs = append(n.Arcs, network.Arc{From: i, To: (i + 1) % links, Capacity: states})
+	}
+	return network.Problem{Network: n, Sink: links / 2, Demand: network.Fixed(demand)}
+}

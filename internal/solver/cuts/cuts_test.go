@@ -55,7 +55,12 @@ func draw(t *rapid.T) (p network.Problem, set *cuts.Set, masks []int) {
 			p.Network.Arcs[i].Directed = rapid.Bool().Draw(t, "directed")
 		}
 	}
-	set, err := cuts.List(t.Context(), p.Network, p.Source, p.Sink, 1000, nil)
+	set, masks = list(t, p)
+	return p, set, masks
+}
+
+func list(t *rapid.T, p network.Problem) (set *cuts.Set, masks []int) {
+	set, err := cuts.List(t.Context(), p.Network, p.Source, p.Sink, 1<<20, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +70,7 @@ func draw(t *rapid.T) (p network.Problem, set *cuts.Set, masks []int) {
 			masks[cut] |= 1 << arc
 		}
 	}
-	return p, set, masks
+	return set, masks
 }
 
 func TestCutsAreTheNaiveOnes(t *testing.T) {
@@ -116,30 +121,61 @@ func TestRivalsAreTheNearEarlierCuts(t *testing.T) {
 			t.Fatalf("%v is not sorted", order)
 		}
 
-		rivals := set.Rivals()
-		for i, cut := range order {
-			// A rival is noted as its capacities inside and outside the cut.
-			var got, want [][]int64
-			for _, earlier := range order[:i] {
-				if outside := total(capacities, masks[earlier]&^masks[cut]); outside <= slack {
-					want = append(want, []int64{total(capacities, masks[earlier]&masks[cut]), outside})
-				}
-			}
-			arcs := slices.DeleteFunc(set.Arcs(int(cut), nil), func(arc int32) bool { return capacities[arc] == 0 })
-			rivals.Each(int(cut), arcs, capacities, slack, func(shared []uint64, outside int64) bool {
-				var inside int64
-				for position, arc := range arcs {
-					inside += capacities[arc] * int64(shared[0]>>position&1)
-				}
-				got = append(got, []int64{inside, outside})
-				return true
-			})
-			slices.SortFunc(got, slices.Compare)
-			if slices.SortFunc(want, slices.Compare); !slices.EqualFunc(got, want, slices.Equal) {
-				t.Fatalf("cut %d: got %v, want %v", cut, got, want)
-			}
+		rivals := set.Rivals(capacities)
+		for i := range order {
+			checkRivals(t, set, rivals, masks, capacities, order[:i+1], slack)
 		}
 	})
+}
+
+// Chains give a cut dozens of siblings, and the search leaps over most.
+func TestRivalsInARing(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		nodes := 60 - rapid.IntRange(0, 24).Draw(t, "shorter")
+		node := rapid.IntRange(0, nodes-1)
+		p := build(nodes, nodes+rapid.IntRange(0, 1).Draw(t, "chords"), func(arc int) (from, to int) {
+			if arc < nodes {
+				return arc, (arc + 1) % nodes
+			}
+			return node.Draw(t, "from"), node.Draw(t, "to")
+		})
+		p.Sink = nodes / 2
+		set, masks := list(t, p)
+		capacities := slices.Repeat([]int64{3}, len(p.Network.Arcs))
+		for range rapid.IntRange(0, 12).Draw(t, "other capacities") {
+			capacities[node.Draw(t, "arc")] = rapid.Int64Range(0, 5).Draw(t, "capacity")
+		}
+		order, rivals := set.Sorted(set.Capacities(capacities)), set.Rivals(capacities)
+		for range 4 {
+			later := rapid.IntRange(0, len(order)-1).Draw(t, "later cuts")
+			checkRivals(t, set, rivals, masks, capacities, order[:len(order)-later], rapid.Int64Range(0, 7).Draw(t, "slack"))
+		}
+	})
+}
+
+// checkRivals checks those of the last cut in order.
+func checkRivals(t *rapid.T, set *cuts.Set, rivals *cuts.Rivals, masks []int, capacities []int64, order []int32, slack int64) {
+	cut := order[len(order)-1]
+	// A rival is noted as its capacities inside and outside the cut.
+	var got, want [][]int64
+	for _, earlier := range order[:len(order)-1] {
+		if outside := total(capacities, masks[earlier]&^masks[cut]); outside <= slack {
+			want = append(want, []int64{total(capacities, masks[earlier]&masks[cut]), outside})
+		}
+	}
+	arcs := slices.DeleteFunc(set.Arcs(int(cut), nil), func(arc int32) bool { return capacities[arc] == 0 })
+	rivals.Each(int(cut), arcs, slack, func(shared []uint64, outside int64) bool {
+		var inside int64
+		for position, arc := range arcs {
+			inside += capacities[arc] * int64(shared[0]>>position&1)
+		}
+		got = append(got, []int64{inside, outside})
+		return true
+	})
+	slices.SortFunc(got, slices.Compare)
+	if slices.SortFunc(want, slices.Compare); !slices.EqualFunc(got, want, slices.Equal) {
+		t.Fatalf("cut %d: got %v, want %v", cut, got, want)
+	}
 }
 
 func build(nodes, arcs int, ends func(arc int) (from, to int)) network.Problem {

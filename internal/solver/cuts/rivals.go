@@ -1,6 +1,10 @@
 package cuts
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+	"sort"
+)
 
 // Sorted returns the cuts' numbers as step 0 of the paper's Algorithm 1 orders
 // them: by the given capacities, then by number of arcs, and then by number.
@@ -37,32 +41,45 @@ func sortedBy[Key int32 | int64](order []int32, keys []Key) []int32 {
 // A Rivals finds the cuts that come before a given cut and differ little from
 // it. It serves one goroutine at a time.
 type Rivals struct {
-	set *Set
+	set        *Set
+	capacities []int64
+	// lightest holds the few arcs of least capacity, in rising order.
+	lightest []int32
+
+	arcs []int32
 	// position is 1 + an arc's index in the given cut, or 0.
 	position []int32
 	shared   []uint64
 
-	capacities      []int64
 	slack, capacity int64
 	leaf, size      int32
 	visit           func(shared []uint64, outside int64) bool
 }
 
-// Rivals prepares for searches.
-func (s *Set) Rivals() *Rivals {
-	return &Rivals{set: s, position: make([]int32, len(s.order))}
+// A search leaps over siblings where there seem to be more than manySiblings,
+// and fewer than fewArcs outside the given cut are light enough to matter.
+const (
+	manySiblings = 16
+	fewArcs      = 8
+)
+
+// Rivals prepares for searches under the arcs' capacities.
+func (s *Set) Rivals(capacities []int64) *Rivals {
+	arcs := slices.Clone(s.order)
+	slices.SortFunc(arcs, func(a, b int32) int { return cmp.Compare(capacities[a], capacities[b]) })
+	return &Rivals{set: s, capacities: capacities, lightest: arcs[:min(len(arcs), fewArcs)], position: make([]int32, len(arcs))}
 }
 
 // Each calls visit, until it returns false, for every cut that Sorted puts
 // before the given one and whose capacity outside it is at most slack. Bit i of
 // shared is set where that cut holds arcs[i] too. The caller passes, as arcs,
 // those of the given cut whose capacity is not 0.
-func (r *Rivals) Each(cut int, arcs []int32, capacities []int64, slack int64, visit func(shared []uint64, outside int64) bool) {
-	r.capacities, r.slack, r.visit = capacities, slack, visit
+func (r *Rivals) Each(cut int, arcs []int32, slack int64, visit func(shared []uint64, outside int64) bool) {
+	r.arcs, r.slack, r.visit = arcs, slack, visit
 	r.leaf, r.size, r.capacity = r.set.leaves[cut], r.set.sizes[cut], 0
 	for i, arc := range arcs {
 		r.position[arc] = int32(i) + 1
-		r.capacity += capacities[arc]
+		r.capacity += r.capacities[arc]
 	}
 	words := (len(arcs) + 63) / 64
 	r.shared = slices.Grow(r.shared[:0], words)[:words]
@@ -78,14 +95,20 @@ func (r *Rivals) Each(cut int, arcs []int32, capacities []int64, slack int64, vi
 // walk searches the siblings from first to end, which are each a cut's size-th arc.
 func (r *Rivals) walk(first, end, size int32, total, outside int64) bool {
 	trie := r.set.trie
-	for at := first; at < end; at = trie[at].end {
-		n := &trie[at]
+	room := r.slack - outside
+	mayLeap := end-first > manySiblings && room < r.capacities[r.lightest[len(r.lightest)-1]]
+	for next := first; next < end; {
+		at, n := next, &trie[next]
+		next = n.end
 		capacity, position := r.capacities[n.arc], r.position[n.arc]-1
 		total, outside := total+capacity, outside
 		if position < 0 {
 			outside += capacity
 		}
 		if outside > r.slack || total > r.capacity {
+			if mayLeap && (end-at)/manySiblings > next-at {
+				next = r.leap(at, end, room)
+			}
 			continue
 		}
 		r.flip(position)
@@ -102,6 +125,38 @@ func (r *Rivals) walk(first, end, size int32, total, outside int64) bool {
 		r.flip(position)
 	}
 	return true
+}
+
+// leap returns the next sibling after at that may fit: one whose arc is in the
+// given cut, or has at most room. Long chains of arcs make hundreds that do not.
+func (r *Rivals) leap(at, end int32, room int64) int32 {
+	trie, ranks := r.set.trie, r.set.ranks
+	past, none := ranks[trie[at].arc], int32(len(ranks))
+	wanted := none
+	consider := func(arc int32) {
+		if ranks[arc] > past {
+			wanted = min(wanted, ranks[arc])
+		}
+	}
+	for _, arc := range r.arcs {
+		consider(arc)
+	}
+	for _, arc := range r.lightest {
+		if r.capacities[arc] > room {
+			break
+		}
+		consider(arc)
+	}
+	if wanted == none {
+		return end
+	}
+	return at + int32(sort.Search(int(end-at), func(offset int) bool {
+		sibling := at + int32(offset)
+		for trie[sibling].parent != trie[at].parent {
+			sibling = trie[sibling].parent
+		}
+		return ranks[trie[sibling].arc] >= wanted
+	}))
 }
 
 func (r *Rivals) flip(position int32) {

@@ -26,8 +26,10 @@ const (
 // A Set holds all minimal cuts, numbered from 0, as a trie of their arcs. It
 // never changes, so goroutines may share it.
 type Set struct {
-	order []int32
-	// trie is in preorder. No minimal cut holds another, so each ends at a leaf.
+	// order lists the arcs, and ranks gives each one's place there.
+	order, ranks []int32
+	// trie is in preorder, with siblings by rank. No minimal cut holds another,
+	// so each ends at a leaf.
 	trie   []node
 	leaves []int32
 	sizes  []int32
@@ -80,27 +82,27 @@ func List(ctx context.Context, n *network.Network, source, sink, limit int, prog
 		slices.Sort(found[i])
 	}
 	slices.SortFunc(found, slices.Compare)
-	return newSet(order, found), nil
+	return newSet(order, ranks, found), nil
 }
 
 // newSet builds the trie of sorted cuts, whose arcs are given by their place in order.
-func newSet(order []int32, sorted [][]int32) *Set {
-	s := &Set{order: order, leaves: make([]int32, len(sorted)), sizes: make([]int32, len(sorted))}
+func newSet(order, ranks []int32, sorted [][]int32) *Set {
+	s := &Set{order: order, ranks: ranks, leaves: make([]int32, len(sorted)), sizes: make([]int32, len(sorted))}
 	path := []int32{root}
-	for i, ranks := range sorted {
+	for i, cut := range sorted {
 		shared := 0
-		for i > 0 && ranks[shared] == sorted[i-1][shared] {
+		for i > 0 && cut[shared] == sorted[i-1][shared] {
 			shared++
 		}
 		path, s.shared = path[:shared+1], append(s.shared, int32(shared))
-		for _, rank := range ranks[shared:] {
+		for _, rank := range cut[shared:] {
 			s.trie = append(s.trie, node{arc: order[rank], parent: path[len(path)-1]})
 			path = append(path, int32(len(s.trie)-1))
 		}
 		for _, at := range path[1:] {
 			s.trie[at].end = int32(len(s.trie))
 		}
-		s.leaves[i], s.sizes[i] = path[len(path)-1], int32(len(ranks))
+		s.leaves[i], s.sizes[i] = path[len(path)-1], int32(len(cut))
 	}
 	s.trie = slices.Clone(s.trie)
 	return s
@@ -120,7 +122,7 @@ func (s *Set) Order() []int32 { return s.order }
 func (s *Set) Shared() []int32 { return s.shared }
 
 // Bytes returns the memory that the Set takes.
-func (s *Set) Bytes() int { return 4*len(s.order) + 12*len(s.trie) + 12*len(s.leaves) }
+func (s *Set) Bytes() int { return 8*len(s.order) + 12*len(s.trie) + 12*len(s.leaves) }
 
 // Arcs returns the arcs of a cut, in buffer if they fit.
 func (s *Set) Arcs(cut int, buffer []int32) []int32 {
