@@ -54,11 +54,15 @@ func (o Object) Check(known ...string) bool {
 		o.Failf("", "expected a map with the keys %s, not %s", strings.Join(known, ", "), Describe(o.Node))
 		return false
 	}
-	for key := range Pairs(o.Node) {
+	for key, value := range Pairs(o.Node) {
 		if slices.Contains(known, key.Value) || strings.HasPrefix(key.Value, "x-") || o.Problems.Full() {
 			continue
 		}
-		fix := suggest.Hint(key.Value, known, "the keys are "+strings.Join(known, ", "))
+		fix := "the keys are " + strings.Join(known, ", ")
+		if o.Node.Style&yaml.FlowStyle != 0 && IsNull(value) && value.Value == "" {
+			fix = "put quotes round a value that holds a comma; " + fix
+		}
+		fix = suggest.Hint(key.Value, known, fix)
 		if name, _, cramped := strings.Cut(key.Value, ":"); cramped && slices.Contains(known, name) {
 			fix = "put a space after the colon"
 		}

@@ -7,9 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -19,7 +16,7 @@ import (
 
 // Limits on a document, with its aliases written out.
 const (
-	MaxValues = 2_000_000
+	MaxValues = 1_000_000
 	MaxDepth  = 32
 )
 
@@ -37,16 +34,9 @@ func Parse(name string, data []byte) (*yaml.Node, error) {
 
 // ParseText is Parse for text that is already decoded.
 func ParseText(name, text string) (*yaml.Node, error) {
-	// The tree takes a hundred times the room of the shortest text for it, so
-	// count what can start a value before building any.
-	marks := 0
-	for _, mark := range []string{",", "\n", "[", "{", "- ", "? ", ": "} {
-		marks += strings.Count(text, mark)
+	if err := checkSize(name, text); err != nil {
+		return nil, err
 	}
-	if marks > MaxValues {
-		return nil, textfile.Errorf(name, 0, tooManyValues, MaxValues)
-	}
-
 	parse := parseYAML
 	if json.Valid([]byte(text)) {
 		parse = parseJSON
@@ -88,33 +78,4 @@ func parseYAML(name, text string) (*yaml.Node, error) {
 			root = document.Content[0]
 		}
 	}
-}
-
-var (
-	yamlError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
-	badSpace  = regexp.MustCompile(`(?m)^ *\t|(^ *|[:-])\x{a0}`)
-)
-
-// syntaxError adds the likely cause to the YAML library's complaint.
-func syntaxError(name, text string, err error) error {
-	if strings.EqualFold(filepath.Ext(name), ".json") || strings.HasPrefix(strings.TrimSpace(text), `{"`) {
-		return jsonError(name, text)
-	}
-	line, message := 0, err.Error()
-	if parts := yamlError.FindStringSubmatch(message); parts != nil {
-		line, _ = strconv.Atoi(parts[1])
-		message = parts[2]
-	}
-	fix := `check the indentation, and put quotes round text that holds ": ", " #" or brackets, or starts with a sign such as @, * or %`
-	switch space := badSpace.FindStringIndex(text); {
-	case strings.Contains(message, "max depth"):
-		return textfile.Errorf(name, line, tooDeep, MaxDepth)
-	case strings.Contains(message, "control characters"):
-		fix = "remove them, or write them as escapes in double quotes"
-	case strings.Contains(message, "end of stream"), strings.Count(text, "{")+strings.Count(text, "[") > strings.Count(text, "}")+strings.Count(text, "]"):
-		fix = "a bracket or a quote is never closed; was the file cut short?"
-	case space != nil:
-		line, fix = textfile.LineAt(text, space[0]), "use plain spaces here, not tabs or no-break spaces"
-	}
-	return textfile.Errorf(name, line, "not valid YAML (%.200s): %s", message, fix)
 }

@@ -49,26 +49,46 @@ func laughs(leaf string, levels int) string {
 
 func TestParseRefuses(t *testing.T) {
 	for text, want := range map[string]string{
-		"# nothing\n":                       "f: the file is empty",
-		"a: 1\nb: 2\na: 3":                  `f:3: the key "a" is already given on line 1`,
-		"{\"a\": 1,\n\"a\": 2}":             `f:2: the key "a" is already given on line 1`,
-		"a: 1\n---\nb: 2":                   "f:2: a second document",
-		"a:\n\t- b":                         "f:2: not valid YAML",
-		"a: 1\nb:\u00a02\nc: 3":             "no-break spaces",
-		"a: [{b: 1":                         "cut short",
-		"{\"a\": [1,\n2":                    "f:2: not valid JSON (unexpected end of JSON input): was the file cut short?",
-		"[a]: 1":                            "plain text",
-		"a: {<<: 1}":                        "merge",
-		"a: &a [*a]":                        "nested deeper",
-		laughs("x", 20):                     "limit of 2000000 values",
-		strings.Repeat("[", 20_000):         "nested deeper",
-		strings.Repeat("- ", 40):            "nested deeper",
-		strings.Repeat(",", 2e6+1):          "limit of 2000000 values",
-		laughs(strings.Repeat("x", 1e4), 5): "limit of 32 MiB",
+		"# nothing\n":           "f: the file is empty",
+		"a: 1\nb: 2\na: 3":      `f:3: the key "a" is already given on line 1`,
+		"{\"a\": 1,\n\"a\": 2}": `f:2: the key "a" is already given on line 1`,
+		"a: 1\n---\nb: 2":       "f:2: a second document",
+		"a:\n\t- b":             "f:2: not valid YAML",
+		"a: 1\nb:\u00a02\nc: 3": "no-break spaces",
+		"a: [{b: 1":             "cut short",
+		"{\"a\": [1,\n2":        "f:2: not valid JSON (unexpected end of JSON input): was the file cut short?",
+		"x: 1\nl:\n  - a: 1\n    b: 2\n   c: 3\n  - a: 1\n": "f:5: not valid YAML",
+		"l:\n  - a: 1\n  - a: 2\n  b: 3\nm: 1\n":            "f:4: not valid YAML",
+		"l:\n  - {a: 1}\n  - {a: 2\n  - {a: 3}\n":           "f:3: not valid YAML",
+		"a: 1\nb: *c\nd: 2\n":                               "f:2: not valid YAML",
+		"@a: 1\nb: 2\n":                                     "f:1: not valid YAML",
+		"%TAG ! tag:long\n---\na: !b 1":                     "f:1: %TAG",
+		"[a]: 1":                                            "plain text",
+		"a: {<<: 1}":                                        "merge",
+		"a: &a [*a]":                                        "nested deeper",
+		laughs("x", 20):                                     "limit of 1000000 values",
+		strings.Repeat("[", 20_000):                         "nested deeper",
+		strings.Repeat("- ", 40):                            "nested deeper",
+		strings.Repeat(",", 2e6+1):                          "limit of 1000000 values",
+		laughs(strings.Repeat("x", 1e4), 5):                 "limit of 32 MiB",
 	} {
 		if _, err := Parse("f", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q gave %v, want an error with %q", text, err, want)
 		}
+	}
+}
+
+func TestLargeTreesAreRefusedBeforeTheyAreBuilt(t *testing.T) {
+	for piece, values := range map[string]int{
+		"a,": 2, `"a":,`: 3, "?\n": 2, "-\n": 1, "-\u0085": 1, "-\u2028": 1, "a:\n": 2, "{{{a: b}}},": 8, "[],": 1, "#\n\n": 1, "---\n": 1,
+	} {
+		if checkSize("f", strings.Repeat(piece, 2*MaxValues/values+1)) == nil {
+			t.Errorf("%q got through", piece)
+		}
+	}
+	arc := `  - {id: "r1:et-0/0/1", from: a, to: b, capacity: 10G, availability: 0.999, members: 4, cost: 1}` + "\n"
+	if err := checkSize("f", strings.Repeat(arc, 50_000)); err != nil {
+		t.Error(err)
 	}
 }
 
