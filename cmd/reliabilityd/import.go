@@ -25,7 +25,7 @@ tells the format by the content; "-" is standard input. Everything that it
 drops, rounds or assumes is reported on standard error.`,
 		Example: `  reliabilityd import links.csv > core.yaml
   reliabilityd import backbone.graphml --unit 1G --default-speed 10G --availability 99.9%`,
-		Args: cobra.ExactArgs(1),
+		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return runImport(cmd, args[0], options, asJSON)
 		},
@@ -61,13 +61,18 @@ drops, rounds or assumes is reported on standard error.`,
 	return cmd
 }
 
-func runImport(cmd *cobra.Command, path string, options importer.Options, asJSON bool) error {
-	read := textfile.Read
+// readInput reads a file, or standard input for "-", and says what to call it.
+func readInput(cmd *cobra.Command, path string) (name string, data []byte, err error) {
 	if path == "-" {
-		path = "stdin"
-		read = func(name string) ([]byte, error) { return textfile.ReadAll(name, cmd.InOrStdin()) }
+		data, err = textfile.ReadAll("stdin", cmd.InOrStdin())
+		return "stdin", data, err
 	}
-	data, err := read(path)
+	data, err = textfile.Read(path)
+	return path, data, err
+}
+
+func runImport(cmd *cobra.Command, path string, options importer.Options, asJSON bool) error {
+	path, data, err := readInput(cmd, path)
 	if err != nil {
 		return err
 	}
@@ -80,6 +85,10 @@ func runImport(cmd *cobra.Command, path string, options importer.Options, asJSON
 	for _, note := range result.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "  -", note)
 	}
-	_, err = cmd.OutOrStdout().Write(netfile.Format(n, netfile.Style{JSON: asJSON, Comment: "Imported from " + filepath.Base(path) + "."}))
+	topology := netfile.Format(n, netfile.Style{JSON: asJSON, Comment: "Imported from " + filepath.Base(path) + "."})
+	if _, err := netfile.ParseTopology("the topology", topology); err != nil {
+		return fmt.Errorf("the result could not be read again: %w", err)
+	}
+	_, err = cmd.OutOrStdout().Write(topology)
 	return err
 }

@@ -5,6 +5,17 @@ import (
 	"testing"
 )
 
+func TestTopologyFromStandardInput(t *testing.T) {
+	var out strings.Builder
+	root := newRootCommand()
+	root.SetArgs([]string{"solve", "-", "--demand", "10G", "--source", "a", "--sink", "b", "--json"})
+	root.SetIn(strings.NewReader(invoke(t, "import", saved(t, "l.csv", "from,to,speed\na,b,10G\n")).prints().stdout))
+	root.SetOut(&out)
+	if err := root.ExecuteContext(t.Context()); err != nil || !strings.Contains(out.String(), `"availability":0.999,`) {
+		t.Errorf("got %s, %v", &out, err)
+	}
+}
+
 func TestImportedTopologySolves(t *testing.T) {
 	links := saved(t, "links.csv", "from;to;speed\nParis;Wien;2,5G\nParis;Wien;\n")
 	for _, form := range []string{"--json=false", "--json"} {

@@ -89,7 +89,9 @@ func TestWrongUsage(t *testing.T) {
 		"check":                            `"config" not set`,
 		"solve --demand 5":                 "too few arguments",
 		"solve BRIDGE":                     `"demand" not set`,
-		"solve BRIDGE --demnd 5":           "unknown flag",
+		"solve BRIDGE --demnd 5":           "unknown flag: --demnd: did you mean --demand?",
+		"solve BRIDGE -d 5 -json":          "did you mean --json?",
+		"import":                           "too few arguments",
 		"solve BRIDGE -d five":             "--demand: ",
 		"solve BRIDGE -d 5 --budget -1":    "negative",
 		"solve BRIDGE -d 5 --degraded a1":  `write it as "a1=2"`,
@@ -99,6 +101,22 @@ func TestWrongUsage(t *testing.T) {
 	} {
 		invoke(t, strings.Fields(strings.Replace(line, "BRIDGE", bridgeTopology, 1))...).fails(exitUsage, want, "--help")
 	}
+}
+
+func TestSlipsAreNamed(t *testing.T) {
+	invoke(t, "check", "--config", bridgeTopology).fails(exitFailed, "this is a topology, not a configuration")
+	invoke(t, "solve", "../../configs/bridge/reliabilityd.yaml", "-d", "1").fails(exitFailed, "this is a configuration, not a topology")
+	invoke(t, "solve", bridgeTopology, "-d", "1", "--down", "a1,a2").fails(exitFailed, "name each arc by itself")
+
+	solve := func(arcs string, args ...string) outcome {
+		path := saved(t, "t.yaml", "unit: 1G\narcs: ["+arcs+"]")
+		return invoke(t, append([]string{"solve", path, "-d", "1", "--source", "A", "--sink", "B"}, args...)...)
+	}
+	solve("{id: Bern-RM-1, from: A, to: B, capacity: 1}", "--down", "RM-1-Bern").fails(exitFailed, `did you mean "Bern-RM-1"?`)
+	solve("{id: a, from: “A”, to: B, capacity: 1}").fails(exitFailed, `did you mean "“A”"?`)
+	solve("{id: a, from: New York, NY, to: B, capacity: 1}").fails(exitFailed, "put quotes round a value that holds a comma")
+	huge := solve("{id: a, from: A, to: B, capacity: 10000000000}", "--boundary-limit", "0")
+	huge.expect(exitDone, huge.stderr, []string{`arc "a" carries 10000P`})
 }
 
 func TestHelpHasExamples(t *testing.T) {

@@ -37,7 +37,11 @@ func (f *problemFlags) addOptional(cmd *cobra.Command) {
 
 // load reads a topology and returns the problem that the flags ask of it.
 func (f *problemFlags) load(cmd *cobra.Command, topology string) (network.Problem, error) {
-	n, err := netfile.Load(topology, f.costs)
+	topology, data, err := readInput(cmd, topology)
+	if err != nil {
+		return network.Problem{}, err
+	}
+	n, err := netfile.ParseWithCosts(topology, data, f.costs)
 	if err != nil {
 		return network.Problem{}, err
 	}

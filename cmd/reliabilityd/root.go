@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"reliabilityd/internal/suggest"
 	"reliabilityd/internal/textfile"
 )
 
@@ -34,6 +37,7 @@ change, and raises alerts.`,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("reliabilityd {{.Version}}\n")
+	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
 		newDemoCommand(),
 		newRunCommand(),
@@ -54,6 +58,20 @@ change, and raises alerts.`,
 		newVersionCommand(),
 	)
 	return root
+}
+
+// suggestFlag adds the flag that was probably meant to the error for an unknown one.
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	if meant, ok := suggest.Closest(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), names); ok {
+		return fmt.Errorf("%w: did you mean --%s?", err, meant)
+	}
+	return err
 }
 
 // execute runs a command line and returns its exit status.

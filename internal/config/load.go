@@ -46,6 +46,10 @@ func (l *Loader) Load() (*Config, watch.Snapshot, error) {
 	if err != nil {
 		return nil, r.files, err
 	}
+	if root.Has("arcs") && !root.Has("networks") {
+		root.Failf("arcs", `this is a topology, not a configuration: name it in one, as in "networks: [{name: core, topology: core.yaml}]"`)
+		return nil, r.files, root.Problems.Err()
+	}
 	config := &Config{Path: r.path}
 	if root.Check("state_dir", "log", "nats", "http", "networks", "monitors", "receivers") {
 		config.Settings = r.settings(root)

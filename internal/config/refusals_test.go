@@ -49,7 +49,7 @@ func TestRefusals(t *testing.T) {
 		{`networks: [{name: "a\n\e[2J", topology: core.yaml}]`, `"a\n\x1b[2J" cannot be part`},
 		{"networks: [{name: a}]", `"topology" is missing`},
 		{"networks: [{name: a, topology: .}]", "not a regular file"},
-		{"networks: [{name: a, topology: c.yaml}]", `unknown key "networks"`},
+		{"networks: [{name: a, topology: c.yaml}]", `this is a configuration, not a topology`},
 		{telemetry("reliability.arc.n"), "overlaps"},
 		{telemetry(">"), "overlaps"},
 		{telemetry("*.x"), "overlaps"},

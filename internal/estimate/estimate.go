@@ -18,6 +18,7 @@ import (
 
 	"reliabilityd/internal/netfile"
 	"reliabilityd/internal/network"
+	"reliabilityd/internal/render/phrase"
 )
 
 // DefaultPrior is long beside one repair, so that a single outage moves the
@@ -70,7 +71,7 @@ func Estimate(n *network.Network, h History, prior time.Duration) (Result, error
 // Format writes the result as a YAML or JSON topology.
 func (r Result) Format(asJSON bool) []byte {
 	comment := fmt.Sprintf("Estimated from the events of %s to %s.\nThe configured figures count as %s of observation.",
-		r.span.From.UTC().Format(time.RFC3339), r.span.To.UTC().Format(time.RFC3339), r.prior)
+		r.span.From.UTC().Format(time.RFC3339), r.span.To.UTC().Format(time.RFC3339), phrase.Duration(r.prior))
 	return netfile.Format(r.Network, netfile.Style{JSON: asJSON, Comment: comment, Observed: r.Observed})
 }
 

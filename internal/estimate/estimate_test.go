@@ -53,7 +53,7 @@ func TestEstimate(t *testing.T) {
 		t.Fatal(err)
 	}
 	const want = `# Estimated from the events of 2026-01-01T00:00:00Z to 2026-01-05T04:00:00Z.
-# The configured figures count as 100h0m0s of observation.
+# The configured figures count as 4d4h of observation.
 risks:
   - {id: duct, arcs: [link, spur], availability: 0.8995, observed: 100h0m0s}
 arcs:

@@ -154,7 +154,7 @@ func (a *attributes) give(r role, name, value string) {
 
 // isPlaceholder recognises what people and programs write for "not known".
 func isPlaceholder(value string) bool {
-	return slices.Contains([]string{"-", "–", "?", "n/a", "#n/a", "na", "nan", "none", "null", "tbd", "unknown"}, strings.ToLower(value))
+	return slices.Contains([]string{"-", "–", "?", "n/a", "#n/a", "#nv", "na", "nan", "none", "null", "tbd", "unknown"}, strings.ToLower(value))
 }
 
 func (g glossary) unused() []string {

@@ -163,6 +163,7 @@ func (c *converter) finishArcs() {
 		fallback = c.options.Availability.Decimal
 	}
 	costs := c.notation(roleCost)
+	var currency units.Currency
 	var assumed, bundled []string
 	states, priced := 0, false
 	for i := range c.drafts {
@@ -176,7 +177,10 @@ func (c *converter) finishArcs() {
 			continue
 		}
 		if text := d.link.attributes[roleCost].value; text != "" {
-			if d.Cost.Decimal, err = costs.Cost(text); err != nil {
+			if d.Cost.Decimal, err = costs.Cost(text); err == nil {
+				err = currency.Admit(text)
+			}
+			if err != nil {
 				c.fail(d, roleCost, err)
 			}
 			d.Cost.Valid, priced = true, true

@@ -65,6 +65,7 @@ func readDOT(g *graph, text string) error {
 	if _, err := r.statements(first.Stmts, dotScope{}); err != nil {
 		return err
 	}
+	r.turnBackEdges()
 	g.noteExtraGraphs(len(file.Graphs))
 	if r.repeats > 0 {
 		g.notef("merged %s, as the graph is strict", count(r.repeats, "repeated edge"))
@@ -73,6 +74,23 @@ func readDOT(g *graph, text string) error {
 		g.notef("took the label of %s for the speed", count(r.labelled, "edge"))
 	}
 	return nil
+}
+
+// turnBackEdges makes edges with dir=back run the way that they are drawn.
+func (r *dotReader) turnBackEdges() {
+	turned := 0
+	for i := range r.links {
+		l := &r.links[i]
+		if a := &l.attributes; a[roleDirected].meaning != nil && a[roleDirected].name == "dir=back" {
+			l.from, l.to = l.to, l.from
+			a[roleFromDevice], a[roleToDevice] = a[roleToDevice], a[roleFromDevice]
+			a[roleFromPort], a[roleToPort] = a[roleToPort], a[roleFromPort]
+			turned++
+		}
+	}
+	if turned > 0 {
+		r.notef("turned %s with dir=back the way of the arrow", count(turned, "edge"))
+	}
 }
 
 // statements reads a graph or a subgraph, and returns the nodes that it names.
@@ -194,7 +212,7 @@ func (r *dotReader) setLink(a *attributes, attrs []*ast.Attr) {
 		name, value := unquote(attr.Key), unquote(attr.Val)
 		switch {
 		case name == "dir" && r.directed:
-			a.give(roleDirected, name, strconv.FormatBool(value != "both" && value != "none"))
+			a.give(roleDirected, name+"="+value, strconv.FormatBool(value != "both" && value != "none"))
 		case name == "label" && isRate(value):
 			a.give(roleLabel, name, value)
 		default:

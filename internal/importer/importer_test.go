@@ -151,6 +151,29 @@ func TestWhatIsSaid(t *testing.T) {
 	}
 }
 
+func TestSpreadsheetHabitsAndArrows(t *testing.T) {
+	for text, want := range map[string]string{
+		"id;from;to;speed\n1;a;b;2,5G\nErgebnis;;;2,5\n": "dropped the totals on line 3",
+		"from,to,speed\na,b,1G\nGrand Total,,1\n":        "dropped the totals on line 3",
+		"from,to,speed\nTotal,b,1G\n":                    "from: Total, to: b",
+		"id,from,to,speed\nsum,a,,1G\n":                  "in.txt:2: a link needs both",
+		"from,to,speed\na,#N/A,1G\n":                     `in.txt:2: a link needs both "from" and "to", not "a" and "#N/A"`,
+		"from;to;speed\n#BEZUG!;b;1G\n":                  "in.txt:2: a link needs both",
+		"from,to,speed\na,TBD,1G\n":                      "in.txt:2: a link needs both",
+		"from,to,speed\na,NA,1G\n":                       "to: NA,",
+		"from;to;speed;directed\na;b;1G;WAHR\n":          "directed: true",
+		"from,to,speed (Gbps)\na,b,１０\n":                 "capacity: 10G",
+		"from,to,speed\na,b,2x10G\n":                     `"2x10G" is not a number: write one rate`,
+		"from,to,speed,cost\na,b,1G, $-   \n":            "cost: 0}",
+		"from,to,speed,cost\na,b,1G,$1\nb,c,1G,2 EUR\n":  `in.txt:3: link "b-c": cost: it is in EUR, and others are in $`,
+		"digraph { a:p -> b [dir=back, capacity=1] }":    "from: b, to: a, directed: true, capacity: 1, availability: 0.999, ports: [{device: a, interface: p}]",
+	} {
+		if got := transcript([]byte(text), Options{}); !strings.Contains(got, want) {
+			t.Errorf("%q gave %s, want %s", text, got, want)
+		}
+	}
+}
+
 func names(prefix string, n int) string {
 	var out strings.Builder
 	for i := range n {

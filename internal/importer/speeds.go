@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -31,7 +32,10 @@ func (c *converter) readSpeeds() {
 			continue
 		}
 		var err error
-		if d.speed, err = notation.Speed(c.speedText(d.link)); err != nil {
+		if d.speed, err = notation.Speed(c.speedText(d.link)); errors.Is(err, units.ErrNotNumber) {
+			text := textfile.Quote(d.link.attributes[roleSpeed].value)
+			c.fail(d, roleSpeed, fmt.Errorf(`%s is not a number: write one rate, such as 10G, and a bundle's size under "members"`, text))
+		} else if err != nil {
 			c.fail(d, roleSpeed, err)
 		} else if !d.speed.IsRate && !d.speed.Value.IsZero() {
 			bare = append(bare, d)
@@ -54,7 +58,7 @@ func (c *converter) readSpeeds() {
 // speedText returns a link's speed with the unit that stands elsewhere, if any.
 func (c *converter) speedText(l *link) string {
 	speed := l.attributes[roleSpeed]
-	if last := speed.value[len(speed.value)-1]; !unicode.IsDigit(rune(last)) {
+	if last, _ := utf8.DecodeLastRuneInString(speed.value); !unicode.IsDigit(last) && last != '.' {
 		return speed.value
 	}
 	// A remark such as "(max)" is no unit, but "(GB/s)" is one, to be refused.

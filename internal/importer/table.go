@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"regexp"
+	"slices"
+	"strings"
 
 	"reliabilityd/internal/sheet"
 	"reliabilityd/internal/textfile"
@@ -33,7 +35,7 @@ func readTable(g *graph, text string) error {
 	case errors.Is(err, sheet.ErrNoHeader) && topologyKey.MatchString(text):
 		return g.errorf(0, alreadyTopology)
 	case errors.Is(err, sheet.ErrNoHeader):
-		return g.errorf(0, `the file is not GraphML, GML, SNDlib native, node-link JSON, DOT or DIMACS max-flow, nor a table with a header such as "from,to,speed"`)
+		return g.errorf(0, `the file is not GraphML, GML, SNDlib native, node-link JSON, DOT or DIMACS max-flow, nor a table with a header such as "from,to,speed": in a table, give the columns those headings`)
 	case err != nil:
 		return err
 	}
@@ -52,8 +54,13 @@ func readTable(g *graph, text string) error {
 	}
 	for _, row := range table.Rows {
 		l := link{from: tidyName(row.Cells[0]), to: tidyName(row.Cells[endColumns]), line: row.Line}
-		if l.from == "" || l.to == "" {
-			problems.Addf(row.Line, "a link needs both %s and %s: fill them in, or remove the row", textfile.Quote(table.Headings[0]), textfile.Quote(table.Headings[endColumns]))
+		switch {
+		case (l.from == "" || l.to == "") && isTotalRow(row):
+			g.notef("dropped the totals on line %d", row.Line)
+			continue
+		case namesNoNode(l.from) || namesNoNode(l.to):
+			problems.Addf(row.Line, "a link needs both %s and %s, not %s and %s: fill them in, or remove the row",
+				textfile.Quote(table.Headings[0]), textfile.Quote(table.Headings[endColumns]), textfile.Quote(l.from), textfile.Quote(l.to))
 			continue
 		}
 		for i, cell := range row.Others {
@@ -64,6 +71,20 @@ func readTable(g *graph, text string) error {
 		}
 	}
 	return problems.Err()
+}
+
+// isTotalRow reports whether a row has a label of sums, and no end besides.
+func isTotalRow(row sheet.Row) bool {
+	if end := row.Cells[0] + row.Cells[endColumns]; end != "" {
+		return sheet.IsTotal(end)
+	}
+	return slices.ContainsFunc(row.Others, sheet.IsTotal)
+}
+
+// namesNoNode recognises an end that is not known. Taken for a node, it would
+// join links that have nothing in common. NA and NAN are real sites' codes.
+func namesNoNode(end string) bool {
+	return end == "" || sheet.IsError(end) || isPlaceholder(end) && !strings.EqualFold(end, "na") && !strings.EqualFold(end, "nan")
 }
 
 // tableEnd declares the node at one end of a row, from its name, latitude and

@@ -59,7 +59,7 @@ func applyCosts(n *network.Network, name string, data []byte, codePage encoding.
 	}
 	index := NewIndex(n)
 	// A spreadsheet may end with a sum.
-	if last := len(prices) - 1; last >= 0 && strings.EqualFold(prices[last].arc, "total") {
+	if last := len(prices) - 1; last >= 0 && sheet.IsTotal(prices[last].arc) {
 		if _, isArc := index.Lookup(network.KindArc, prices[last].arc); !isArc {
 			prices = prices[:last]
 		}
@@ -71,7 +71,7 @@ func applyCosts(n *network.Network, name string, data []byte, codePage encoding.
 	priced.Arcs = slices.Clone(n.Arcs)
 	problems := textfile.Problems{File: name}
 	lines := make([]int, len(n.Arcs))
-	currency := ""
+	var currency units.Currency
 	for _, p := range prices {
 		if problems.Full() {
 			break
@@ -82,15 +82,14 @@ func applyCosts(n *network.Network, name string, data []byte, codePage encoding.
 			continue
 		}
 		cost, err := notation.Cost(p.cost)
-		switch sign := units.Currency(p.cost); {
+		if err == nil {
+			err = currency.Admit(p.cost)
+		}
+		switch {
 		case err != nil:
 			problems.Addf(p.line, "arc %s: cost: %v", textfile.Quote(p.arc), err)
 		case lines[arc.Index] > 0:
 			problems.Addf(p.line, "arc %s already has a cost on line %d: remove one of the two", textfile.Quote(p.arc), lines[arc.Index])
-		case sign != "" && currency != "" && sign != currency:
-			problems.Addf(p.line, "arc %s: its cost is in %s, and others are in %s: use one currency", textfile.Quote(p.arc), sign, currency)
-		case sign != "":
-			currency = sign
 		}
 		lines[arc.Index] = p.line
 		priced.Arcs[arc.Index].Cost = decimal.NewNullDecimal(cost)

@@ -13,6 +13,7 @@ var costFiles = map[string]string{
 	"clean.csv":   "arc,cost\n007,1250\nlag7,2.5\n",
 	"german.csv":  "\ufeffsep=;\r\nKosten: 2026\r\nCOST;Notiz;Arc\r\n1.250,00 €;;007\r\n2,5 €;;lag7\r\n;;\r\n",
 	"dollars.csv": "arc,cost\n007,\"$1,250.00\"\nlag7,$2.50\nTotal,\"$1,252.50\"\n",
+	"swiss.csv":   "arc;cost\n007;CHF 1'250.00\nlag7;2.50 CHF\nGesamtergebnis;1252.5\n",
 	"costs.yaml":  "007: 1250\nlag7: 2,5\n",
 	"costs.json":  `{"007": 1.25e3, "lag7": "2.5"}`,
 	"table":       "arc\tcost\n007\t1250\nlag7\t2.5",

@@ -38,6 +38,31 @@ func (x *Index) Find(kind network.Kind, id string) (network.Element, error) {
 	if element, ok := x.Lookup(kind, id); ok {
 		return element, nil
 	}
+	return network.Element{}, fmt.Errorf("unknown %s %s: %s", kind, textfile.Quote(id), x.hint(kind, id))
+}
+
+// maxTurnedLength keeps a flood of long, unknown ids cheap to refuse.
+const maxTurnedLength = 128
+
+// hint says what may have been meant by an unknown id.
+func (x *Index) hint(kind network.Kind, id string) string {
+	known := func(id string) bool {
+		_, ok := x.Lookup(kind, id)
+		return ok
+	}
+	if first, rest, ok := strings.Cut(id, ","); ok && known(first) {
+		if second, _, _ := strings.Cut(rest, ","); known(second) {
+			return fmt.Sprintf("name each %s by itself", kind)
+		}
+	}
+	// Arcs are often named for their ends, in an order that is hard to remember.
+	if kind == network.KindArc && len(id) <= maxTurnedLength {
+		for i, r := range id {
+			if r == '-' && known(id[i+1:]+"-"+id[:i]) {
+				return fmt.Sprintf("did you mean %q?", id[i+1:]+"-"+id[:i])
+			}
+		}
+	}
 	fix := "the topology has none by that id"
 	if canonical(id) == "" {
 		fix = "the id is blank, so fill it in"
@@ -47,7 +72,7 @@ func (x *Index) Find(kind network.Kind, id string) (network.Element, error) {
 			fix = fmt.Sprintf("that id belongs to one of the %ss", other)
 		}
 	}
-	return network.Element{}, fmt.Errorf("unknown %s %s: %s", kind, textfile.Quote(id), suggest.Hint(id, x.kinds[kind].ids, fix))
+	return suggest.Hint(id, x.kinds[kind].ids, fix)
 }
 
 // canonical removes the differences that cannot be seen: padding, and the two

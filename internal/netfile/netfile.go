@@ -28,7 +28,12 @@ func Load(topologyPath, costsPath string) (*network.Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, err := ParseTopology(topologyPath, data)
+	return ParseWithCosts(topologyPath, data, costsPath)
+}
+
+// ParseWithCosts is Load for a topology that is already read.
+func ParseWithCosts(name string, data []byte, costsPath string) (*network.Network, error) {
+	n, err := ParseTopology(name, data)
 	if err != nil || costsPath == "" {
 		return n, err
 	}

@@ -22,7 +22,10 @@ func ParseTopology(name string, data []byte) (*network.Network, error) {
 		return nil, err
 	}
 	if foreign(root) {
-		return nil, textfile.Errorf(name, 0, `this is not a topology, which is a map with a list of "arcs": "reliabilityd import" converts other formats`)
+		return nil, textfile.Errorf(name, 0, `this is not a topology, which is a map with a list of "arcs": "reliabilityd import" converts other formats; if you wrote it by hand, put its links under "arcs"`)
+	}
+	if yamldoc.Lookup(root, "arcs") == nil && yamldoc.Lookup(root, "networks") != nil {
+		return nil, textfile.Errorf(name, 0, `this is a configuration, not a topology: name the file with the list of "arcs"`)
 	}
 	r := reader{problems: &textfile.Problems{File: name}}
 	r.read(yamldoc.Object{Node: root, Problems: r.problems})

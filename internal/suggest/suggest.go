@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/width"
 )
 
 const (
@@ -17,8 +18,8 @@ const (
 )
 
 // Closest returns the known name nearest to word, if one is near enough to be
-// what was meant. Case, padding and the leading zeros that spreadsheets drop
-// count for nothing. The first of equally near names wins.
+// what was meant. Case, padding, a word processor's quotes and the leading zeros
+// that spreadsheets drop count for nothing. The first of equally near names wins.
 func Closest(word string, known []string) (string, bool) {
 	if len(word) > maxLength {
 		return "", false
@@ -51,7 +52,7 @@ func Hint(word string, known []string, fallback string) string {
 }
 
 func fold(name string) string {
-	return strings.TrimLeft(strings.ToLower(strings.TrimSpace(name)), "0")
+	return strings.TrimLeft(strings.ToLower(strings.Trim(strings.TrimSpace(width.Fold.String(name)), "“”„‘’")), "0")
 }
 
 // distance counts edits, and two swapped neighbours as one: "form" for "from".

@@ -22,6 +22,9 @@ const (
 	maxMagnitude = 300
 )
 
+// ErrNotNumber is wrapped by the error for text that is no number at all.
+var ErrNotNumber = errors.New("not a number")
+
 var (
 	plain = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 	// twoWays is "1,000" or "1.000": a thousand in some countries, one in others.
@@ -76,7 +79,7 @@ func (n Notation) Decimal(text string) (decimal.Decimal, error) {
 		return decimal.Zero, err
 	}
 	if !isSimple(digits) && !plain.MatchString(digits) {
-		return decimal.Zero, fmt.Errorf("%s is not a number", textfile.Quote(text))
+		return decimal.Zero, fmt.Errorf("%s is %w", textfile.Quote(text), ErrNotNumber)
 	}
 	number, err := decimal.NewFromString(digits)
 	if err == nil && number.IsZero() {
@@ -179,31 +182,6 @@ func ParseDegrees(text string, limit int64) (float64, error) {
 	return degrees.InexactFloat64(), nil
 }
 
-// ParseCost reads a cost or a budget that stands alone.
-func ParseCost(text string) (decimal.Decimal, error) { return Notation{}.Cost(text) }
-
-// currencies are the signs that a spreadsheet's money format adds.
-const currencies = "$€£¥₹"
-
-// Cost reads a number that is not negative, with or without a currency sign.
-func (n Notation) Cost(text string) (decimal.Decimal, error) {
-	cost, err := n.Decimal(strings.Trim(strings.TrimSpace(text), currencies))
-	if err == nil && cost.IsNegative() {
-		return cost, fmt.Errorf("%s is negative: write 0 or more", textfile.Quote(text))
-	}
-	return cost, err
-}
-
-// Currency returns the currency sign in a cost, if it has one.
-func Currency(text string) string {
-	for _, sign := range currencies {
-		if strings.ContainsRune(text, sign) {
-			return string(sign)
-		}
-	}
-	return ""
-}
-
 // ParseCount reads a whole number from low to high.
 func ParseCount(text string, low, high int) (int, error) {
 	count, err := ParseDecimal(text)
@@ -219,9 +197,9 @@ func ParseCount(text string, low, high int) (int, error) {
 // ParseBool reads true or false as YAML, JSON and spreadsheets spell them.
 func ParseBool(text string) (bool, error) {
 	switch strings.ToLower(strings.TrimSpace(text)) {
-	case "true", "yes", "y", "on", "1":
+	case "true", "yes", "y", "on", "1", "wahr", "vrai", "verdadero", "vero", "waar":
 		return true, nil
-	case "false", "no", "n", "off", "0":
+	case "false", "no", "n", "off", "0", "falsch", "faux", "falso", "onwaar":
 		return false, nil
 	}
 	return false, fmt.Errorf("%s is neither true nor false", textfile.Quote(text))

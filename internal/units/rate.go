@@ -1,11 +1,13 @@
 package units
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/text/width"
 
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/textfile"
@@ -35,12 +37,14 @@ func ParseSpeed(text string) (Speed, error) { return Notation{}.Speed(text) }
 
 // Speed reads a speed from the file that the notation describes.
 func (n Notation) Speed(text string) (Speed, error) {
-	digits, suffix := strings.TrimSpace(text), ""
+	digits, suffix := strings.TrimSpace(width.Fold.String(text)), ""
 	if parts := suffixed.FindStringSubmatch(digits); parts != nil {
 		digits, suffix = parts[1], parts[2]
 	}
 	value, err := n.Decimal(digits)
 	switch {
+	case errors.Is(err, ErrNotNumber):
+		return Speed{}, fmt.Errorf("%s is %w", textfile.Quote(text), ErrNotNumber)
 	case err != nil:
 		return Speed{}, err
 	case value.IsNegative():
