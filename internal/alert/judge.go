@@ -20,7 +20,7 @@ func Judge(monitor string, rules []Rule, state State, seen Observation, now time
 	for _, old := range state.Alerts {
 		kept := slices.ContainsFunc(rules, func(r Rule) bool { return r.continues(old.Rule) })
 		if !kept && old.Phase == Firing {
-			old.Summary = withdrawnSummary(monitor, old.Rule)
+			old.Summary = withdrawnSummary(monitor, old.Rule, len(rules) == 0)
 			old.Undecided = false
 			j.notify(Resolved, &old)
 		}
@@ -60,9 +60,11 @@ func (j *judgement) advance(a Alert, rule Rule) Alert {
 		a.Value, a.Low, a.High = value.Value, value.Low, value.High
 	}
 
+	basis := j.seen.basis(rule)
 	if verdict == healthy {
 		if a.Phase == Firing {
-			a.Summary = j.seen.resolvedSummary(j.monitor, rule, j.now.Sub(a.Since))
+			edited := basis != a.Basis && basis != "" && a.Basis != ""
+			a.Summary = j.seen.resolvedSummary(j.monitor, rule, j.now.Sub(a.Since), edited)
 			j.notify(Resolved, &a)
 		}
 		return Alert{Phase: Inactive}
@@ -75,6 +77,9 @@ func (j *judgement) advance(a Alert, rule Rule) Alert {
 		advice := j.seen.advise(rule)
 		advice.note(j.seen.Problem.Network, &a)
 		a.Summary = j.seen.summary(j.monitor, rule, level, advice)
+	}
+	if verdict == breached {
+		a.Basis = basis
 	}
 	if a.Phase == Inactive && verdict == breached {
 		a.Phase, a.Since = Pending, j.now

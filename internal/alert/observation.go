@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"fmt"
 	"math"
 
 	"reliabilityd/internal/network"
@@ -19,6 +20,9 @@ type Observation struct {
 	Stale bool
 	// Failure says why the monitor cannot compute. Its figures are then ignored.
 	Failure string
+	// Basis, if known, identifies the files and settings behind the figures. It
+	// tells an alert that an edit has ended from one that a repair has.
+	Basis string
 	// Repaired, if known, holds the figures that ending each of the problem's outages would bring.
 	Repaired []solver.Figures
 }
@@ -50,6 +54,13 @@ func (o Observation) read(metric Metric) (solver.Probability, bool) {
 		return p, false
 	}
 	return p, !math.IsNaN(p.Value + p.Low + p.High)
+}
+
+func (o Observation) basis(rule Rule) string {
+	if o.Basis == "" {
+		return ""
+	}
+	return fmt.Sprint(o.Basis, " ", rule.Clear)
 }
 
 func exactly(value float64) solver.Probability {

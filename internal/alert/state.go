@@ -46,6 +46,8 @@ type Alert struct {
 	Value float64 `json:"value"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
+	// Basis is the observation's, with the rule's Clear, when the alert was last known to be breached.
+	Basis string `json:"basis,omitempty"`
 	// Summary says what is wrong, for the person on call.
 	Summary string `json:"summary,omitempty"`
 	// Foremost are the outages that matter most, in that order, and Repair the

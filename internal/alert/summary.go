@@ -33,21 +33,32 @@ func (o Observation) summary(monitor string, rule Rule, level float64, a advice)
 	return textfile.Printable(monitor + ": " + text)
 }
 
-func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Duration) string {
-	var text string
-	switch rule.Metric {
-	case Stale:
-		text = "its event feed is back"
-	case Failed:
-		text = "its figures are being computed again"
+// caution ends the summary of an alert that something other than a repair has resolved.
+const caution = " The network may not have recovered."
+
+func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Duration, edited bool) string {
+	text, after := "", phrase.Duration(max(lasted, 0))
+	switch {
+	case rule.Metric == Failed:
+		text = "its figures are being computed again after " + after + "."
+	case rule.Metric == Stale && edited:
+		text = "its event feed no longer counts as silent after an edit to the configuration. The feed may not be back."
+	case rule.Metric == Stale:
+		text = "its event feed is back, " + after + " after it was found to be silent."
+	case edited:
+		text = o.reading(rule) + " after an edit to the configuration, the topology or the costs." + caution
 	default:
-		text = o.reading(rule) + ", healthy again"
+		text = o.reading(rule) + ", healthy again after " + after + "."
 	}
-	return textfile.Printable(fmt.Sprintf("%s: %s after %s.", monitor, text, phrase.Duration(max(lasted, 0))))
+	return textfile.Printable(monitor + ": " + text)
 }
 
-func withdrawnSummary(monitor string, rule Rule) string {
-	return textfile.Printable(fmt.Sprintf("%s: the rule %s was removed or now watches something else. The network may not have recovered.", monitor, rule.Name))
+func withdrawnSummary(monitor string, rule Rule, wholeMonitor bool) string {
+	text := "the rule " + rule.Name + " was removed or now watches something else."
+	if wholeMonitor {
+		text = "the monitor was removed or renamed."
+	}
+	return textfile.Printable(monitor + ": " + text + caution)
 }
 
 // reading is a clause such as "availability of 5 from Paris to Wien is 0.9".

@@ -62,3 +62,39 @@ func TestSummaryFollowsTheIncident(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestOnlyARepairIsCalledARecovery(t *testing.T) {
+	type step struct {
+		rules []Rule
+		seen  Observation
+	}
+	at := func(basis string, low, high float64) step {
+		return step{atRisk(nil), Observation{Basis: basis, Figures: figures(low, high)}}
+	}
+	lax := step{atRisk(func(r *Rule) { r.Threshold, r.Clear = 0.5, 0.5 }), at("old", 0.9, 0.9).seen}
+	feed := func(basis string, stale bool) step {
+		return step{[]Rule{FeedStale()}, Observation{Basis: basis, Stale: stale}}
+	}
+	for name, c := range map[string]struct {
+		steps []step
+		want  string
+	}{
+		"a repair":                 {[]step{at("old", 0.9, 0.9), at("old", 1, 1)}, "healthy again"},
+		"an edit":                  {[]step{at("old", 0.9, 0.9), at("new", 1, 1)}, "after an edit"},
+		"an edit, then a repair":   {[]step{at("old", 0.9, 0.9), at("new", 0.9, 0.9), at("new", 1, 1)}, "healthy again"},
+		"an edit, decided later":   {[]step{at("old", 0.9, 0.9), at("new", 0.9, 1), at("new", 1, 1)}, "after an edit"},
+		"a state without a basis":  {[]step{at("", 0.9, 0.9), at("new", 1, 1)}, "healthy again"},
+		"a lower threshold":        {[]step{at("old", 0.9, 0.9), lax}, "after an edit"},
+		"a feed that speaks":       {[]step{feed("old", true), feed("old", false)}, "feed is back"},
+		"a feed no longer watched": {[]step{feed("old", true), feed("new", false)}, "may not be back"},
+	} {
+		var state State
+		var transitions []Transition
+		for _, s := range c.steps {
+			state, transitions = Judge("m", s.rules, stored(t, state), s.seen, epoch)
+		}
+		if len(transitions) != 1 || transitions[0].Kind != Resolved || !strings.Contains(transitions[0].Summary, c.want) {
+			t.Errorf("%s: got %+v, want a resolution with %q", name, transitions, c.want)
+		}
+	}
+}

@@ -15,6 +15,7 @@ import (
 	"reliabilityd/internal/alert"
 	"reliabilityd/internal/network"
 	"reliabilityd/internal/solver"
+	"reliabilityd/internal/watch"
 )
 
 // Limits on the size of a configuration.
@@ -115,6 +116,8 @@ type Network struct {
 	// Topology keeps its address from one load of a Loader to the next while its
 	// files are unchanged, so that solvers keep their caches.
 	Topology *network.Network
+	// Digests identify the content of the topology's file and of the costs'.
+	Digests [2]watch.Digest
 	// StaleAfter is how long the feed may be silent, or 0 for ever.
 	StaleAfter time.Duration
 	// Telemetry lists further subjects, perhaps with wildcards, that carry gnmic

@@ -30,6 +30,7 @@ func (r *reading) networks(root section, prefix string) (networks []Network) {
 			if n.Topology, err = r.parse(name, topology, costs); err != nil {
 				r.fileErrors = append(r.fileErrors, err)
 			}
+			n.Digests = [2]watch.Digest{r.parsed[name].topology, r.parsed[name].costs}
 		}
 		networks = append(networks, n)
 	})

@@ -84,7 +84,9 @@ func (l *loop) reloaded(c *config.Config, asked bool, err error) {
 		l.Log.Error("reload failed; the last good configuration keeps running", "error", err)
 		l.Board.SetHealth(func(h *board.Health) { h.FailedReloads, h.ReloadError = h.FailedReloads+1, fmt.Sprintf("%.8000s", err) })
 	} else {
+		before := l.ledger.InForce()
 		l.configure(c, asked)
+		l.warnOfLapses(before)
 		l.Board.SetHealth(func(h *board.Health) { h.Reloads++ })
 		l.Log.Info("reloaded", "networks", len(c.Networks), "monitors", len(c.Monitors))
 	}
@@ -119,7 +121,7 @@ func (l *loop) configure(c *config.Config, all bool) {
 		if all || p.Problem.Network != m.Problem.Network || !reflect.DeepEqual(p.Monitor, m) {
 			p.revision++
 		}
-		p.Monitor = m
+		p.Monitor, p.basis = m, basis(m, l.networks[m.Network].Network)
 		posts[m.Name], engines[m.Name] = p, p.engine
 		l.networks[m.Network].monitors = append(l.networks[m.Network].monitors, m.Name)
 	}

@@ -17,6 +17,7 @@ type post struct {
 	config.Monitor
 	engine   *solver.Engine
 	revision uint64
+	basis    string
 }
 
 // hired is a worker that was started. A monitor never has two: a successor
@@ -105,7 +106,8 @@ func (l *loop) order(name string) worker.Order {
 	if p == nil {
 		return worker.Order{Monitor: config.Monitor{Name: name}, Lease: l.lease}
 	}
-	order := worker.Order{Monitor: p.Monitor, Engine: p.engine, Revision: p.revision, Stale: l.networks[p.Network].stale, Lease: l.lease}
+	order := worker.Order{Monitor: p.Monitor, Engine: p.engine, Revision: p.revision, Basis: p.basis, Lease: l.lease}
+	order.Stale = l.networks[p.Network].stale
 	order.Monitor.Problem.Outages = l.ledger.Outages(p.Network)
 	return order
 }

@@ -140,7 +140,7 @@ func (m *Monitor) accept(asked posed, figures solver.Figures) {
 		switch {
 		case version == m.version:
 			m.reason = ""
-		case sameQuestion(p, m.problem):
+		case SameQuestion(p, m.problem):
 			m.reason = message.CauseEvent
 		default:
 			m.reason = message.CauseFile
@@ -188,10 +188,11 @@ func weightier(a, b message.Cause) message.Cause {
 
 // Same reports whether two problems are one, outages and all.
 func Same(p, q network.Problem) bool {
-	return sameQuestion(p, q) && slices.Equal(p.Outages, q.Outages)
+	return SameQuestion(p, q) && slices.Equal(p.Outages, q.Outages)
 }
 
-func sameQuestion(p, q network.Problem) bool {
+// SameQuestion reports whether two problems differ in their outages at most.
+func SameQuestion(p, q network.Problem) bool {
 	return p.Network == q.Network && p.Source == q.Source && p.Sink == q.Sink && slices.Equal(p.Demand, q.Demand) &&
 		p.Budget.Valid == q.Budget.Valid && (!p.Budget.Valid || p.Budget.Decimal.Equal(q.Budget.Decimal))
 }

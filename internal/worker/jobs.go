@@ -27,6 +27,8 @@ type jobs struct {
 	// done has room for one job of each kind.
 	done         chan result
 	lastBoundary time.Duration
+	// terms has one entry for each question whose answer may yet be judged, oldest first.
+	terms []terms
 }
 
 type result struct {

@@ -67,22 +67,16 @@ func (w *Worker) publish() error {
 
 // judging is false until the first computation ends, so that the stored alerts
 // stand as they were through a restart.
-func (w *Worker) judging() bool {
-	if w.jobs == nil {
-		return false
-	}
-	_, answered := w.jobs.core.Answer()
-	return answered || w.jobs.core.Failure() != nil
-}
+func (w *Worker) judging() bool { return w.jobs != nil && w.jobs.inForce() >= 0 }
 
 // judge applies the rules to the latest answer. A transition is stored before
 // it is sent, and forgotten only after the broker has stored it.
 func (w *Worker) judge(ctx context.Context) error {
 	urgent := w.seq+seqBlock/2 > w.record.Reserved || !w.saveBy.IsZero() && time.Now().After(w.saveBy)
 	if w.judging() && len(w.record.Outbox) < maxOutbox {
-		rules := append(slices.Clip(w.order.Monitor.Alerts), alert.FeedStale(), alert.MonitorFailed())
-		seen := w.observe()
-		seen.Repaired = w.repairs(ctx, seen)
+		terms, seen := w.jobs.terms[w.jobs.inForce()], w.observe()
+		seen.Basis, seen.Repaired = terms.basis, w.repairs(ctx, terms.rules, seen)
+		rules := append(slices.Clip(terms.rules), alert.FeedStale(), alert.MonitorFailed())
 		urgent = w.advance(rules, seen) || urgent
 	}
 	if !urgent {

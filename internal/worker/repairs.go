@@ -31,13 +31,13 @@ type weighing struct {
 
 // repairs returns what is known of the figures that each repair would bring. It
 // works only while a rule is breached, and waits only if an alert is about to be sent.
-func (w *Worker) repairs(ctx context.Context, seen alert.Observation) []solver.Figures {
+func (w *Worker) repairs(ctx context.Context, rules []alert.Rule, seen alert.Observation) []solver.Figures {
 	var (
 		state       alert.State
 		transitions []alert.Transition
 	)
 	if seen.Figures != nil && len(seen.Problem.Outages) > 0 {
-		state, transitions = alert.Judge(w.name, w.order.Monitor.Alerts, w.record.State, seen, time.Now())
+		state, transitions = alert.Judge(w.name, rules, w.record.State, seen, time.Now())
 	}
 	if !slices.ContainsFunc(state.Alerts, func(a alert.Alert) bool { return a.Phase != alert.Inactive }) {
 		w.stopWeighing()

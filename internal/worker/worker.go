@@ -52,6 +52,8 @@ type Order struct {
 	// monitor has left the configuration: the worker resolves its alerts and ends.
 	Engine *solver.Engine
 	Stale  bool
+	// Basis is that of alert.Observation.
+	Basis string
 	// Revision grows when a reload calls for an update even of an unchanged problem.
 	Revision uint64
 	// Lease is the daemon's. Without a valid one, the worker is silent.
@@ -194,6 +196,7 @@ func (w *Worker) obey(ctx context.Context, order Order, resumed bool) {
 		cause = message.CauseSchedule
 	}
 	core.Pose(order.Monitor.Problem, cause)
+	w.jobs.agree(order)
 	if cause != message.CauseEvent || order.Stale != old.Stale {
 		core.Repeat(cause)
 	}

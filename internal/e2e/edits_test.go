@@ -1,0 +1,72 @@
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"reliabilityd/internal/message"
+)
+
+func TestEditedRulesAreNotJudgedOnTheFiguresOfTheOldQuestion(t *testing.T) {
+	t.Parallel()
+	asking := func(demand int, below float64) string {
+		return fmt.Sprintf(`
+networks: [{name: core, topology: topology.yaml}]
+monitors: [{name: bridge, demand: %d, alerts: [{name: AtRisk, metric: availability, below: %g}]}]
+`, demand, below)
+	}
+	// Availability is 0.893025 for a demand of 6, and 0.990025 for 5.
+	s := newSite(t, asking(6, 0.85))
+	s.start().ready()
+	s.awaitUpdate("bridge")
+	s.configure(asking(5, 0.95))
+	s.awaitUpdate("bridge", func(u message.Update) error { return equal("availability", u.Availability, 0.990025) })
+
+	s.event(setArc("a1", message.Down))
+	s.awaitUpdate("bridge", outages("a1"))
+	must(t, equal("the value that fired", s.awaitAlerts("bridge AtRisk firing")[0].Value, 0))
+}
+
+func TestAnEditIsNotAnnouncedAsARecovery(t *testing.T) {
+	t.Parallel()
+	const lapsed = `msg="outages are no longer in force after the edit, though no repair was reported" network=core count=1 outages="arc a1"`
+	replace := func(old, with string) func(*site) {
+		return func(s *site) { s.configure(strings.Replace(bridge, old, with, 1)) }
+	}
+	renameArc := func(s *site) { s.write("topology.yaml", strings.Replace(bridgeTopology(s.tb), "id: a1", "id: b1", 1)) }
+	for name, c := range map[string]struct {
+		edit         func(*site)
+		stopped      bool
+		summary, log string
+	}{
+		"arc renamed":               {edit: renameArc, summary: "after an edit", log: lapsed},
+		"arc renamed while stopped": {edit: renameArc, stopped: true, summary: "after an edit"},
+		"network renamed":           {edit: replace("name: core", "name: other"), summary: "after an edit", log: lapsed},
+		"demand lowered":            {edit: replace("demand: 5", "demand: 1"), summary: "after an edit"},
+		"monitor renamed":           {edit: replace("name: bridge", "name: other"), summary: "the monitor was removed or renamed"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := newSite(t, bridge)
+			daemon := s.start().ready()
+			alerts := listen[message.Alert](s, prefix.Alerts("bridge"))
+			s.event(setArc("a1", message.Down))
+			alerts.next()
+			if c.stopped {
+				daemon.stop()
+			}
+			c.edit(s)
+			if c.stopped {
+				s.start().ready()
+			}
+			got := alerts.until(func(a message.Alert) error { return equal("the state", a.State, message.Resolved) }).Summary
+			if !strings.Contains(got, c.summary) || !strings.Contains(got, "may not have recovered") {
+				t.Errorf("the summary is %q, want one with %q and a caution", got, c.summary)
+			}
+			if c.log != "" {
+				daemon.awaitLog(c.log, 1)
+			}
+		})
+	}
+}
