@@ -3,7 +3,6 @@
 package api
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -85,7 +84,7 @@ func (e Error) Error() string { return e.Message }
 // request is the zero value. An error that is no Error gets the code 500.
 func Handle[Request, Reply any](s *Service, name string, answer func(Request) (Reply, error)) error {
 	handler := func(request micro.Request) {
-		reply, err := respond(s, request.Data(), answer)
+		reply, err := respond(s, request.Data(), changes(name), answer)
 		if err == nil {
 			err = request.Respond(reply)
 		} else {
@@ -104,7 +103,7 @@ func Handle[Request, Reply any](s *Service, name string, answer func(Request) (R
 	return s.micro.AddEndpoint(strings.ReplaceAll(name, ".", "-"), micro.HandlerFunc(handler), micro.WithEndpointSubject(s.bus.Prefix.API(name)))
 }
 
-func respond[Request, Reply any](s *Service, body []byte, answer func(Request) (Reply, error)) (data []byte, err error) {
+func respond[Request, Reply any](s *Service, body []byte, strict bool, answer func(Request) (Reply, error)) (data []byte, err error) {
 	// The library lets a handler's panic end the process.
 	defer func() {
 		if value := recover(); value != nil {
@@ -112,11 +111,9 @@ func respond[Request, Reply any](s *Service, body []byte, answer func(Request) (
 			s.log.Error("a request failed", "error", err, "stack", string(debug.Stack()))
 		}
 	}()
-	var request Request
-	if len(bytes.TrimSpace(body)) > 0 {
-		if err := json.Unmarshal(body, &request); err != nil {
-			return nil, Error{http.StatusBadRequest, fmt.Sprintf("the request is not the JSON object that this endpoint takes: %.200s", err)}
-		}
+	request, err := decode[Request](body, strict)
+	if err != nil {
+		return nil, err
 	}
 	reply, err := answer(request)
 	if err != nil {

@@ -23,14 +23,17 @@ var ErrNoDaemon = errors.New("no daemon answers: check that reliabilityd runs, w
 
 // A Client is a connection to the daemons' NATS. It is safe for concurrent use.
 type Client struct {
-	conn   *nats.Conn
-	js     jetstream.JetStream
-	prefix message.Prefix
+	conn    *nats.Conn
+	js      jetstream.JetStream
+	prefix  message.Prefix
+	denials *denials
 }
 
 // Connect connects to the configured server, or to where the embedded one listens.
 func Connect(settings config.NATS) (*Client, error) {
-	conn, err := bus.Dial(settings, nats.Name("reliabilityd client"), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond))
+	denied := &denials{calls: map[context.Context]context.CancelCauseFunc{}}
+	conn, err := bus.Dial(settings, nats.Name("reliabilityd client"), nats.ErrorHandler(denied.hear),
+		nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond))
 	if errors.Is(err, bus.ErrUnreachable) {
 		return nil, fmt.Errorf("%w: is the daemon running?", err)
 	}
@@ -42,7 +45,7 @@ func Connect(settings config.NATS) (*Client, error) {
 		conn.Close()
 		return nil, err
 	}
-	return &Client{conn: conn, js: js, prefix: message.Prefix(settings.Prefix)}, nil
+	return &Client{conn: conn, js: js, prefix: message.Prefix(settings.Prefix), denials: denied}, nil
 }
 
 // Close ends the connection.
@@ -55,7 +58,9 @@ func Ask[Reply, Request any](ctx context.Context, c *Client, endpoint string, re
 	if err != nil {
 		return reply, err
 	}
-	msg, err := c.conn.RequestWithContext(ctx, c.prefix.API(endpoint), data)
+	msg, err := permitted(ctx, c.denials, func(ctx context.Context) (*nats.Msg, error) {
+		return c.conn.RequestWithContext(ctx, c.prefix.API(endpoint), data)
+	})
 	switch {
 	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, context.DeadlineExceeded):
 		return reply, fmt.Errorf("%w (%w)", ErrNoDaemon, err)

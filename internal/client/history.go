@@ -17,6 +17,10 @@ import (
 // History replays the stored events and telemetry of a network as the daemon
 // took them. Where the network has a stale_after, longer silences are gaps.
 func (c *Client) History(ctx context.Context, n config.Network) (estimate.History, error) {
+	return permitted(ctx, c.denials, func(ctx context.Context) (estimate.History, error) { return c.history(ctx, n) })
+}
+
+func (c *Client) history(ctx context.Context, n config.Network) (estimate.History, error) {
 	names, now := bus.NamesFor(c.prefix), time.Now()
 	var stored ledger.Snapshot
 	stream, err := c.js.Stream(ctx, names.Events)

@@ -37,7 +37,9 @@ func (c *Client) Send(ctx context.Context, network string, events ...message.Eve
 	if len(events) == 1 {
 		data = data[1 : len(data)-1]
 	}
-	ack, err := c.js.Publish(ctx, c.prefix.Events(network), data)
+	ack, err := permitted(ctx, c.denials, func(ctx context.Context) (*jetstream.PubAck, error) {
+		return c.js.Publish(ctx, c.prefix.Events(network), data)
+	})
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
 		return fmt.Errorf("the event was not stored: %w", ErrNoDaemon)
 	}

@@ -59,6 +59,10 @@ func (l *loop) take(msg bus.Stored) {
 	if outcome.Late > 0 {
 		verdict.Outcome = message.Late
 	}
+	if late := outcome.Contrary; late != nil && l.lateLog.Allow() {
+		l.Log.Warn("a change was ignored as late; if it is new, check the sender's clock",
+			"network", late.Network, "seq", msg.Sequence, "of", late.Subject, "dated", late.Time, "last", late.Last)
+	}
 	for _, refusal := range outcome.Refusals {
 		rejection := message.NewRejection(refusal.Network, msg.Sequence, now, msg.Data, refusal.Err)
 		verdict.Outcome, verdict.Error = message.Rejected, rejection.Error

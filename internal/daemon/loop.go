@@ -40,6 +40,7 @@ type loop struct {
 
 	systemd     notifier
 	rejectedLog *rate.Limiter
+	lateLog     *rate.Limiter
 
 	// events is unbuffered, so that a message that was sent has been applied before any later call.
 	events chan bus.Stored
@@ -52,7 +53,7 @@ func newLoop(d *daemon, l *ledger.Ledger) *loop {
 	return &loop{
 		daemon: d, ledger: l, waiting: map[*feed]bool{}, flush: time.NewTimer(time.Hour),
 		workers: map[string]*hired{}, unsettled: map[string]bool{},
-		systemd: newNotifier(d.Log), rejectedLog: rate.NewLimiter(1, 20),
+		systemd: newNotifier(d.Log), rejectedLog: rate.NewLimiter(1, 20), lateLog: rate.NewLimiter(0.1, 10),
 		events: make(chan bus.Stored), calls: make(chan func()), restaff: make(chan struct{}, 1),
 	}
 }

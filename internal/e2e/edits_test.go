@@ -28,6 +28,20 @@ monitors: [{name: bridge, demand: %d, alerts: [{name: AtRisk, metric: availabili
 	must(t, equal("the value that fired", s.awaitAlerts("bridge AtRisk firing")[0].Value, 0))
 }
 
+func TestARestartIsNotTakenForAnEdit(t *testing.T) {
+	t.Parallel()
+	s := siteAt(t, bridge, newBroker(t, "").start().url())
+	daemon := s.start().ready()
+	s.event(setArc("a1", message.Down))
+	s.awaitAlerts("bridge AtRisk firing")
+	daemon.stop()
+	s.event(setArc("a1", message.Up))
+	s.start().ready()
+	if got := s.awaitAlerts("bridge AtRisk firing", "bridge AtRisk resolved")[1].Summary; !strings.Contains(got, "healthy again") {
+		t.Errorf("the summary is %q, want a recovery", got)
+	}
+}
+
 func TestAnEditIsNotAnnouncedAsARecovery(t *testing.T) {
 	t.Parallel()
 	const lapsed = `msg="outages are no longer in force after the edit, though no repair was reported" network=core count=1 outages="arc a1"`

@@ -179,6 +179,15 @@ func TestTheDocumentedPermissionsAreEnough(t *testing.T) {
 	must(t, producer.Send(t.Context(), "core", message.Event{Target: message.Target{Arc: "a1"}, Status: message.Down}))
 	must(t, equal("the alert", alerts.next().State, message.Firing))
 	must(t, s.client().Published(t.Context(), message.HistoryRequest{Monitor: "bridge"}, func(message.Entry) {}))
+	// A command that is not permitted says so, and does not wait for a reply that cannot come.
+	_, silenceErr := client.Ask[message.SilenceList](t.Context(), s.client(), "silence.add", message.SilenceRequest{All: true, For: "1h"})
+	_, statusErr := producer.Status(t.Context())
+	_, historyErr := producer.History(t.Context(), config.Network{Name: "core"})
+	for _, err := range []error{silenceErr, statusErr, historyErr, s.client().Send(t.Context(), "core")} {
+		if !errors.Is(err, nats.ErrPermissionViolation) || errors.Is(err, client.ErrNoDaemon) {
+			t.Errorf("got %v, want a permission denied", err)
+		}
+	}
 	s.configure(strings.Replace(bridge, "topology.yaml", "topology.yaml, telemetry: [links]", 1))
 	s.awaitUpdate("bridge", outages("a1"))
 	daemon.awaitLog("msg=reloaded", 1)

@@ -123,6 +123,9 @@ func (b *book) applyEvents(msg Message, outcome *Outcome) error {
 		if !admitted {
 			b.counts.Late++
 			outcome.Late++
+			if e.report.limitOn(b.topology, e.element) != last.limitOn(b.topology, e.element) {
+				outcome.Contrary = &LateEvent{b.name, e.element.Kind.String() + " " + b.topology.ID(e.element), e.time, later(last.Time, last.Ahead)}
+			}
 			continue
 		}
 		e.report.Stamp = stamp
@@ -144,6 +147,9 @@ func (b *book) applyReadings(msg Message, readings []telemetry.Reading, outcome 
 		if !admitted {
 			b.counts.Late++
 			outcome.Late++
+			if reading.Value != last.Value {
+				outcome.Contrary = &LateEvent{b.name, "port " + sensor.Device + ":" + sensor.Interface, reading.Time, later(last.Time, last.Ahead)}
+			}
 			continue
 		}
 		b.samples[sensor] = Sample{Sensor: sensor, Value: reading.Value, Stamp: stamp}

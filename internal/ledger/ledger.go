@@ -35,6 +35,16 @@ type Outcome struct {
 	Refusals []Refusal
 	// Late counts the events in it that were older than their element's last.
 	Late int
+	// Contrary is the last of those that would have changed something, if any would.
+	Contrary *LateEvent
+}
+
+// A LateEvent was ignored. If there are many, the sender's clock is probably slow.
+type LateEvent struct {
+	Network string
+	// Subject is the element or the port.
+	Subject    string
+	Time, Last time.Time
 }
 
 // A Change is a new limit on an element, or the first news of it.

@@ -293,3 +293,24 @@ func TestSnapshotsNeverChangeTheOutcome(t *testing.T) {
 		lagging.expect(live.String())
 	})
 }
+
+func TestALateEventIsSingledOutOnlyIfItDisagrees(t *testing.T) {
+	event := func(status, clock string) (subject, body string) {
+		return "reliability.arc.core", fmt.Sprintf(`{"arc": "a", "status": %q, "time": "2026-01-01T%s:00Z"}`, status, clock)
+	}
+	reading := func(status, clock string) (subject, body string) {
+		return "links.r1", fmt.Sprintf(`{"timestamp": "2026-01-01T%s:00Z", "tags": {"source": "r1", "interface_name": "e1"},
+			"values": {"/interfaces/interface/state/oper-status": %q}}`, clock, status)
+	}
+	for want, say := range map[string]func(status, clock string) (string, string){"arc a": event, "port r1:e1": reading} {
+		d := newDesk(t)
+		d.sendTo(say("up", "12:00"))
+		if got := d.sendTo(say("up", "11:00")); got.Late != 1 || got.Contrary != nil {
+			t.Errorf("%s: an old copy gave %+v", want, got)
+		}
+		got := d.sendTo(say("down", "11:00")).Contrary
+		if got == nil || got.Subject != want || !got.Last.Equal(noon) || got.Last.Sub(got.Time) != time.Hour {
+			t.Errorf("%s: a late outage gave %+v", want, got)
+		}
+	}
+}
