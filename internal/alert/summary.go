@@ -37,7 +37,8 @@ func (o Observation) summary(monitor string, rule Rule, level float64, a advice)
 const caution = " The network may not have recovered."
 
 func (o Observation) resolvedSummary(monitor string, rule Rule, lasted time.Duration, edited bool) string {
-	text, after := "", phrase.Duration(max(lasted, 0))
+	var text string
+	after := phrase.Duration(max(lasted, 0))
 	switch {
 	case rule.Metric == Failed:
 		text = "its figures are being computed again after " + after + "."

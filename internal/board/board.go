@@ -85,6 +85,9 @@ type Network struct {
 // Health is how the daemon itself fares.
 type Health struct {
 	message.DaemonStatus
+	// Restored says that the stored state has been read. Until then the outages,
+	// alerts, silences and deliveries are not known, and only look empty.
+	Restored               bool
 	Reloads, FailedReloads uint64
 	// Sequence is the last message taken from the stream of events, EventLag how
 	// long it had been stored by then, and Backlog how many waited behind it.

@@ -106,7 +106,9 @@ func (l *loop) resume(lease *cluster.Lease) {
 		l.instruct(name)
 	}
 	l.askStaffing()
-	l.Board.SetHealth(func(h *board.Health) { h.Ready, h.NotReady, h.Daemons = true, "", len(lease.Members()) })
+	l.Board.SetHealth(func(h *board.Health) {
+		h.Ready, h.Restored, h.NotReady, h.Daemons = true, true, "", len(lease.Members())
+	})
 	l.Log.Info("ready", "nats", l.url, "daemons", len(lease.Members()))
 	first := !l.systemd.started
 	l.systemd.ready()

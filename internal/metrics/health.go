@@ -40,10 +40,12 @@ func (s scrape) health(h board.Health) {
 	s.counter(lostEvents, h.LostEvents)
 }
 
-func (s scrape) network(n message.NetworkStatus) {
+func (s scrape) network(n message.NetworkStatus, restored bool) {
 	s.gauge(networkArcs, float64(n.Arcs), n.Name)
-	s.gauge(networkOutages, float64(n.Outages), n.Name)
-	s.flag(networkStale, n.Stale, n.Name)
+	if restored {
+		s.gauge(networkOutages, float64(n.Outages), n.Name)
+		s.flag(networkStale, n.Stale, n.Name)
+	}
 	s.timestamp(lastHeard, n.LastHeard, n.Name)
 	s.counter(messages, n.Accepted, n.Name, "accepted")
 	s.counter(messages, n.Rejected, n.Name, "rejected")

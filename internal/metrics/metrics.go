@@ -33,19 +33,25 @@ type collector struct{ board *board.Board }
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	s := scrape(out)
-	s.health(c.board.Health())
+	s, health := scrape(out), c.board.Health()
+	s.health(health)
+	for _, n := range c.board.Networks() {
+		s.network(n.Status, health.Restored)
+	}
+	for _, m := range c.board.Monitors() {
+		s.monitor(m)
+		if health.Restored {
+			s.alerts(m)
+		}
+	}
+	// Zeros would read as an all-clear, and as a reset of the stored counters.
+	if !health.Restored {
+		return
+	}
 	now := time.Now()
 	s.silences(c.board.Silences(now), now)
 	for _, receiver := range c.board.Receivers() {
 		s.receiver(receiver)
-	}
-	for _, n := range c.board.Networks() {
-		s.network(n.Status)
-	}
-	for _, m := range c.board.Monitors() {
-		s.monitor(m)
-		s.alerts(m)
 	}
 }
 

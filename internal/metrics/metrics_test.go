@@ -23,6 +23,7 @@ func TestEstimatesGapsAndFaults(t *testing.T) {
 		Monitors:  []config.Monitor{{Name: "hard", Problem: problem}, {Name: "broken", Problem: problem}},
 		Receivers: []config.Receiver{{Name: "pager"}},
 	}, nil, nil)
+	b.SetHealth(func(h *board.Health) { h.Restored = true })
 	b.Report("hard", board.Standing{Latest: &message.Update{Result: message.Result{
 		Method: solver.Sampled, Shortfall: 0.2, Bounds: message.Bounds{Shortfall: message.Interval{0.1, 0.3}},
 		Boundary: message.Boundary{Status: message.BoundaryOverLimit},
@@ -54,6 +55,30 @@ func TestEstimatesGapsAndFaults(t *testing.T) {
 	} {
 		if strings.Contains(reply.Body.String(), "\nreliabilityd_"+line) != wanted {
 			t.Errorf("having %s should be %v", line, wanted)
+		}
+	}
+}
+
+func TestNothingStoredIsShownBeforeItIsRead(t *testing.T) {
+	problem := network.Problem{Network: &network.Network{Nodes: []network.Node{{ID: "s"}, {ID: "t"}}}, Sink: 1, Demand: network.Fixed(1)}
+	core := config.Network{Name: "core"}
+	b := &board.Board{}
+	b.Configure(&config.Config{
+		Networks:  []config.Network{core},
+		Monitors:  []config.Monitor{{Name: "m", Problem: problem, Alerts: []alert.Rule{{Name: "AtRisk"}}}},
+		Receivers: []config.Receiver{{Name: "pager"}},
+	}, nil, []board.Network{{Network: core, Status: message.NetworkStatus{Name: "core"}}})
+	for _, restored := range []bool{false, true} {
+		b.SetHealth(func(h *board.Health) { h.Restored = restored })
+		reply := httptest.NewRecorder()
+		Handler(b).ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+		for name, wanted := range map[string]bool{
+			"ready": true, "monitor_info": true, "network_arcs": true,
+			"alert_firing": restored, "network_outages": restored, "deliveries_total": restored, "silences": restored,
+		} {
+			if strings.Contains(reply.Body.String(), "\nreliabilityd_"+name) != wanted {
+				t.Errorf("with the state restored %v, having %s should be %v", restored, name, wanted)
+			}
 		}
 	}
 }
