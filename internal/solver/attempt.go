@@ -20,7 +20,7 @@ const (
 	// glanceWork is spent on a complete diagram before anything else, and
 	// promptWork once there are bounds to fall back on. A long, narrow network
 	// gets glanceLinkWork for each link instead, if that is more.
-	glanceWork     = 1 << 24
+	glanceWork     = 1 << 26
 	glanceLinkWork = 1 << 14
 	promptWork     = 5 << 26
 	// firstEdges is the size of a level of the first partial diagram.
@@ -28,6 +28,8 @@ const (
 
 	quickPricing  = 1 << 26
 	promptPricing = 1 << 31
+	// leastSampling is drawn even when there is no time.
+	leastSampling = 1 << 21
 	// maxSampling ends sampling that no deadline does.
 	maxSampling = 1 << 40
 
@@ -89,7 +91,7 @@ func (a *attempt) run() error {
 		return a.ctx.Err()
 	}
 	if a.maySample && a.samples == nil && !a.bounds.within(max(tellingWidth, a.engine.settings.Tolerance)) {
-		a.draw(0)
+		a.draw(leastSampling)
 	}
 	return nil
 }
@@ -183,7 +185,7 @@ func (a *attempt) improve() bool {
 	case !a.maySample || a.bounds.within(tellingWidth) || a.sampling > maxSampling:
 		return false
 	default:
-		work = max(a.sampling, glanceWork)
+		work = a.sampling
 	}
 	if a.maySample && !a.bounds.within(max(tellingWidth, a.engine.settings.Tolerance)) {
 		a.draw(work)
@@ -206,6 +208,7 @@ func (a *attempt) draw(work int64) {
 	if a.samples == nil {
 		a.samples = a.sampler(a.ctx, a.engine.settings.Seed)
 	}
+	work = max(work, leastSampling)
 	a.samples.Draw(a.ctx, work)
 	a.sampling += work
 }

@@ -95,7 +95,7 @@ func (e *Engine) Current(p network.Problem) (Figures, Standing) {
 		return figures, Final
 	case last.figures.Method == Sampled && !bounds.within(tellingWidth):
 		sampler := ev.sampler(ctx, e.settings.Seed)
-		sampler.Draw(ctx, 0)
+		sampler.Draw(ctx, leastSampling)
 		return ev.best(bounds, sampler), Provisional
 	default:
 		return figures, Provisional

@@ -242,12 +242,12 @@ func TestCancellationStopsEveryMethod(t *testing.T) {
 		t.Run(string(method), func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			e := NewEngine(Settings{Tolerance: 1e-15, MemoryLimit: 2 << 20, Progress: func(p Progress) {
+			e := NewEngine(Settings{Tolerance: 1e-15, MemoryLimit: 1 << 20, Progress: func(p Progress) {
 				if p.Method == method {
 					cancel()
 				}
 			}}, nil)
-			if _, err := e.Solve(ctx, solvertest.Grid(6, 6, 4)); !errors.Is(err, context.Canceled) {
+			if _, err := e.Solve(ctx, solvertest.Grid(5, 5, 4)); !errors.Is(err, context.Canceled) {
 				t.Errorf("error = %v, want cancellation", err)
 			}
 		})

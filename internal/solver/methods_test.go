@@ -89,15 +89,15 @@ func TestRoundedCostsBoundBruteForce(t *testing.T) {
 	}
 }
 
-// sampled forces the sampled method, with one round of samples.
-func sampled(t failer, p network.Problem, seed uint64) Figures {
+// sampled forces the sampled method, with so much work.
+func sampled(t failer, p network.Problem, seed uint64, work int64) Figures {
 	t.Helper()
 	var ev evaluator
 	if err := ev.pose(p); err != nil {
 		t.Fatalf("pose: %v", err)
 	}
 	s := ev.sampler(context.Background(), seed)
-	s.Draw(context.Background(), 0)
+	s.Draw(context.Background(), work)
 	anything := Probability{High: 1}
 	open := bounds{tally: tally{anything, anything, anything, anything, anything}}
 	return ev.figures(Sampled, open.narrowedBy(s.Estimates()))
@@ -112,7 +112,7 @@ func TestIntervalsHoldBruteForceAsOftenAsTheyClaim(t *testing.T) {
 		if rapid.Bool().Draw(t, "outage") {
 			p.Outages = solvertest.Event(t, p.Network, nil)
 		}
-		for _, f := range pairUp(sampled(t, p, rapid.Uint64().Draw(t, "seed")), solvertest.BruteForce(p)) {
+		for _, f := range pairUp(sampled(t, p, rapid.Uint64().Draw(t, "seed"), 1<<17), solvertest.BruteForce(p)) {
 			if f.got.width() > 0.2 || math.Abs(f.got.Value-f.want) > f.got.width()+1e-11 {
 				t.Fatalf("%s = %v, far from %v", f.name, f.got, f.want)
 			}
@@ -136,11 +136,11 @@ func TestSamplingSeesRareFailures(t *testing.T) {
 		p.Network.Arcs[i].Capacity = network.Distribution{{Capacity: 0, Probability: 1e-6}, {Capacity: 1, Probability: 1 - 1e-6}}
 	}
 	want := solve(t, NewEngine(defaults, nil), p).Shortfall.Value
-	got := sampled(t, p, 1)
+	got := sampled(t, p, 1, leastSampling)
 	if f := (figure{got: got.Shortfall, want: want}); !f.holds() || f.got.width() > 0.2*want {
 		t.Errorf("shortfall = %v, want within a tenth of %v", f.got, want)
 	}
-	if again := sampled(t, p, 1); again != got {
+	if again := sampled(t, p, 1, leastSampling); again != got {
 		t.Errorf("one seed gave %+v and %+v", got, again)
 	}
 }

@@ -18,7 +18,7 @@ const (
 	// are large ones that would seldom fail in earnest.
 	pilotCooling     = 0.8
 	pilotRounds      = 24
-	pilotSamples     = 2048
+	pilotSamples     = 32 // for each variable
 	pilotRoundWork   = 1 << 20
 	pilotFailureRate = 0.3
 )
@@ -31,7 +31,7 @@ func (w *worker) findSpots(ctx context.Context, wit *witness, level int64) []*sp
 		tilted := newWorker(w.tilt(math.Pow(pilotCooling, float64(round))))
 		tilted.seed(w.random.Uint64(), 0)
 		samples, failures := 0.0, 0.0
-		for ; samples < pilotSamples && tilted.work < pilotRoundWork; samples++ {
+		for ; samples < float64(pilotSamples*len(w.variables)) && tilted.work < pilotRoundWork; samples++ {
 			tilted.drawAll()
 			if tilted.applyGroups(); tilted.carries(wit) {
 				continue

@@ -52,8 +52,8 @@ type Sampler struct {
 
 const (
 	batchesAtOnce = 4
-	// batchWork, about a millisecond, is how long cancellation may wait.
-	batchWork = 1 << 18
+	// maxBatchWork, about a millisecond, is how long cancellation may wait.
+	maxBatchWork = 1 << 18
 )
 
 // New runs the pilot, or as much of it as the context allows.
@@ -73,15 +73,17 @@ func New(ctx context.Context, q Question) *Sampler {
 	return s
 }
 
-// Draw adds about so much work, counted in links visited. It draws some samples
-// even under a context that has ended, so that there is always an estimate.
+// Draw adds about so much work, counted in links visited. It draws one round of
+// batches even under a context that has ended, so that there is always an estimate.
 func (s *Sampler) Draw(ctx context.Context, work int64) {
-	for ; ; work -= int64(len(s.tails)) * batchesAtOnce * batchWork {
+	batches := int64(len(s.tails)) * batchesAtOnce
+	batchWork := min(maxBatchWork, max(1, work/batches))
+	for {
 		for _, t := range s.tails {
 			var counts [batchesAtOnce][strata]count
 			parallel.For(batchesAtOnce, func(i int) {
 				s.workers[i].seed(s.Seed, s.batches+uint64(i))
-				counts[i] = t.draw(s.workers[i], s.Affordable)
+				counts[i] = t.draw(s.workers[i], batchWork, s.Affordable)
 			})
 			s.batches += batchesAtOnce
 			for _, batch := range counts {
@@ -90,7 +92,7 @@ func (s *Sampler) Draw(ctx context.Context, work int64) {
 				}
 			}
 		}
-		if work <= 0 || ctx.Err() != nil {
+		if work -= batches * batchWork; work < batches || ctx.Err() != nil {
 			return
 		}
 	}

@@ -64,10 +64,10 @@ func newTail(ctx context.Context, w *worker, level int64, seed uint64) *tail {
 }
 
 // draw runs one batch, half of it in each stratum.
-func (t *tail) draw(w *worker, affordable func([]int64) bool) (counts [strata]count) {
+func (t *tail) draw(w *worker, work int64, affordable func([]int64) bool) (counts [strata]count) {
 	for stratum, fails := range [strata]func(*worker) bool{atSpot: t.drawAtSpot, elsewhere: t.drawElsewhere} {
 		c := &counts[stratum]
-		for t.mass[stratum] > 0 && (c.trials == 0 || w.work < int64(stratum+1)*batchWork/strata) {
+		for t.mass[stratum] > 0 && (c.trials == 0 || w.work < int64(stratum+1)*work/strata) {
 			c.trials++
 			if w.drawAll(); !fails(w) {
 				continue
