@@ -38,8 +38,8 @@ func (b *brancher) branch(first int, c *chunk) {
 		return
 	}
 	states, words := len(st.capacities), b.sweep.keyWords(st)
-	c.scratch = resize(c.scratch, 2*len(st.crossed))
-	prepared, work := table(c.scratch[:len(st.crossed)]), table(c.scratch[len(st.crossed):])
+	c.scratch = resize(c.scratch, 2*len(st.crossed)+cacheLine/8)
+	prepared, work := table(c.scratch[:len(st.crossed)]), table(c.scratch[len(st.crossed):][:len(st.crossed)])
 	parents := b.parents[first*b.parentWords:]
 
 	for edge := 0; edge < len(c.ids); edge += states {

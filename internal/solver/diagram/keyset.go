@@ -20,8 +20,10 @@ const (
 	// each figure, is the same on every machine.
 	splitBits = 3
 	split     = 1 << splitBits
+	// cacheLine is the padding that keeps two cores' data apart.
+	cacheLine = 64
 	// chunkWords keeps a round of chunks within the cache.
-	chunkWords = 1 << 14
+	chunkWords = 1 << 13
 	// Below parallelWork, waking another core costs more than it gives.
 	parallelWork = 1 << 15
 )
@@ -36,6 +38,7 @@ type chunk struct {
 	// queues lists the fresh edges by shard. Each shard's worker answers in its
 	// own queue, so no two cores write to one cache line.
 	queues [split][]request
+	_      [cacheLine]byte
 }
 
 type request struct {
@@ -48,6 +51,7 @@ type request struct {
 type keySet struct {
 	words     int
 	terminals uint32
+	crew      parallel.Crew
 	ways      int // 1 or split
 	shards    [split]shard
 	chunks    [split]chunk
@@ -62,16 +66,14 @@ func (s *keySet) number(edges []uint32, fanout, words int, produce producer, pro
 	if edgeWork(len(edges), words) >= parallelWork {
 		s.ways = split
 	}
-	for i := range s.ways {
-		s.shards[i].reset(nodes / s.ways)
-	}
+	s.crew.For(s.ways, func(i int) { s.shards[i].reset(nodes / s.ways) })
 	perChunk := max(1, min(chunkWords/(fanout*words), (nodes+s.ways-1)/s.ways))
 
 	for first := 0; first < nodes; first += s.ways * perChunk {
 		if err := proceed(); err != nil {
 			return err
 		}
-		parallel.For(s.ways, func(i int) {
+		s.crew.For(s.ways, func(i int) {
 			c := &s.chunks[i]
 			s.deliver(c)
 			from, to := min(nodes, first+i*perChunk), min(nodes, first+(i+1)*perChunk)
@@ -80,15 +82,13 @@ func (s *keySet) number(edges []uint32, fanout, words int, produce producer, pro
 			produce(from, c)
 			s.enqueue(c)
 		})
-		parallel.For(s.ways, func(i int) {
+		s.crew.For(s.ways, func(i int) {
 			for j := range s.ways {
 				s.shards[i].answer(s.chunks[j].queues[i], s.chunks[j].keys, words)
 			}
 		})
 	}
-	for i := range s.ways {
-		s.deliver(&s.chunks[i])
-	}
+	s.crew.For(s.ways, func(i int) { s.deliver(&s.chunks[i]) })
 	s.renumber(edges, fanout)
 	return nil
 }
@@ -123,7 +123,7 @@ func (s *keySet) renumber(edges []uint32, fanout int) {
 		next += s.shards[i].count
 	}
 	nodes := len(edges) / fanout
-	parallel.For(s.ways, func(i int) {
+	s.crew.For(s.ways, func(i int) {
 		var previous uint32
 		run := edges[nodes*i/s.ways*fanout : nodes*(i+1)/s.ways*fanout]
 		for j, id := range run {
@@ -149,14 +149,19 @@ func (s *keySet) len() int {
 // keys returns the states in the order of their numbers, in dst's memory if they fit.
 func (s *keySet) keys(dst []uint64) []uint64 {
 	dst = resize(dst, s.len()*s.words)
-	parallel.For(s.ways, func(i int) {
-		start := 0
-		for j := range i {
-			start += len(s.shards[j].keys)
-		}
-		copy(dst[start:], s.shards[i].keys)
-	})
+	s.eachShard(func(first int, keys []uint64) { copy(dst[first*s.words:], keys) })
 	return dst
+}
+
+// eachShard visits the keys of each shard, side by side, with the number of its first.
+func (s *keySet) eachShard(visit func(first int, keys []uint64)) {
+	s.crew.For(s.ways, func(i int) {
+		first := 0
+		for j := range i {
+			first += int(s.shards[j].count)
+		}
+		visit(first, s.shards[i].keys)
+	})
 }
 
 func (s *keySet) bytes() int64 {

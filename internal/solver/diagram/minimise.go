@@ -65,18 +65,19 @@ func (m *merger) describe(first int, c *chunk) {
 // rebuild replaces the level's nodes by the distinct ones.
 func (m *merger) rebuild(set *keySet) {
 	level := m.level
-	level.Edges = make([]uint32, 0, set.len()*level.Fanout)
+	level.Edges = make([]uint32, set.len()*level.Fanout)
 	if level.Dead != nil {
-		level.Dead = make([]bool, 0, set.len())
+		level.Dead = make([]bool, set.len())
 	}
-	for i := range set.ways {
-		for keys := set.shards[i].keys; len(keys) > 0; keys = keys[m.words:] {
-			for state := range level.Fanout {
-				level.Edges = append(level.Edges, uint32(keys[state/2]>>(state%2*32)))
+	set.eachShard(func(node int, keys []uint64) {
+		for ; len(keys) > 0; node, keys = node+1, keys[m.words:] {
+			edges := level.Edges[node*level.Fanout:][:level.Fanout]
+			for state := range edges {
+				edges[state] = uint32(keys[state/2] >> (state % 2 * 32))
 			}
 			if level.Dead != nil {
-				level.Dead = append(level.Dead, keys[m.words-1] == 1)
+				level.Dead[node] = keys[m.words-1] == 1
 			}
 		}
-	}
+	})
 }

@@ -14,7 +14,7 @@ type shard struct {
 	count uint32
 	// warmed keeps the loads that fetch slots ahead of use from being optimised away.
 	warmed uint64
-	_      [64]byte // keeps neighbours off this cache line
+	_      [cacheLine]byte
 }
 
 func hashOf(key []uint64) uint64 {

@@ -53,7 +53,7 @@ func Search(ctx context.Context, g *reduce.Graph) []int {
 	s.found = s.found[:min(finalists, len(s.found))]
 	moves := int(s.allowance()-s.spent) / len(s.found) / len(g.Links)
 	if moves >= 8*len(g.Links) {
-		parallel.For(len(s.found), func(i int) { s.found[i] = anneal(ctx, g, s.found[i], moves, uint64(i)) })
+		s.crew.For(len(s.found), func(i int) { s.found[i] = anneal(ctx, g, s.found[i], moves, uint64(i)) })
 	}
 	return slices.MinFunc(s.found, bySize).links
 }
@@ -63,6 +63,7 @@ type search struct {
 	neighbours [][]neighbour
 	found      []candidate // smallest first
 	spent      float64
+	crew       parallel.Crew
 }
 
 func bySize(a, b candidate) int { return cmp.Compare(a.size, b.size) }
@@ -71,17 +72,26 @@ func (s *search) allowance() float64 { return min(maxEffort, effortPerState*s.fo
 
 // runBeams adds the order that a beam finds from each start, forwards and backwards.
 func (s *search) runBeams(size, starts int) {
-	e := newEstimator(s.graph)
-	for i := range starts {
-		start := i
+	found := make([]candidate, 2*starts)
+	from := func(i int) {
+		start, e := i, newEstimator(s.graph)
 		if i > reduce.Sink {
 			start = int(fingerprint(size*starts+i) % uint64(s.graph.Nodes))
 		}
 		forwards := linksOf(s.neighbours, placeNodes(s.neighbours, start, size))
 		backwards := slices.Clone(forwards)
 		slices.Reverse(backwards)
-		s.found = append(s.found, candidate{forwards, e.size(forwards)}, candidate{backwards, e.size(backwards)})
+		found[2*i], found[2*i+1] = candidate{forwards, e.size(forwards)}, candidate{backwards, e.size(backwards)}
 	}
+	if size == 1 {
+		// Quicker than waking another core.
+		for i := range starts {
+			from(i)
+		}
+	} else {
+		s.crew.For(starts, from)
+	}
+	s.found = append(s.found, found...)
 	s.spent += float64(beamEffort * len(s.graph.Links) * size * starts)
 	slices.SortStableFunc(s.found, bySize)
 	s.found = slices.CompactFunc(s.found, func(a, b candidate) bool { return a.size == b.size })

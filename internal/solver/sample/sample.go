@@ -48,6 +48,7 @@ type Sampler struct {
 	tails   []*tail // by rising level
 	workers [batchesAtOnce]*worker
 	batches uint64
+	crew    parallel.Crew
 }
 
 const (
@@ -81,7 +82,7 @@ func (s *Sampler) Draw(ctx context.Context, work int64) {
 	for {
 		for _, t := range s.tails {
 			var counts [batchesAtOnce][strata]count
-			parallel.For(batchesAtOnce, func(i int) {
+			s.crew.For(batchesAtOnce, func(i int) {
 				s.workers[i].seed(s.Seed, s.batches+uint64(i))
 				counts[i] = t.draw(s.workers[i], batchWork, s.Affordable)
 			})
