@@ -101,7 +101,7 @@ func TestCommandsAgainstADaemon(t *testing.T) {
 	all.await("availability 0.9981 ")
 	alerts.await(`{"type":"update","monitor":"ab"`)
 
-	event("core lag degraded --members 3").prints("core: arc lag is degraded to 3 members")
+	event("core lag degraded --members 3").prints("core: arc lag reported degraded to 3 members")
 	all.await("lag degraded to 30G")
 	event("core lag DEGRADED 20G --json").prints(`{"arc":"lag","status":"degraded","capacity":"20G"}`)
 	all.await("lag degraded to 20G")
@@ -110,7 +110,7 @@ func TestCommandsAgainstADaemon(t *testing.T) {
 	all.await("REJECTED")
 	event("cor lag down").fails(exitFailed, "rejected")
 
-	event("core --risk duct down").prints("core: risk duct is down")
+	event("core --risk duct down").prints("core: risk duct reported down")
 	all.await("Thin (page): max_flow from a to b is 10G, below 20G")
 	alerts.await(`{"type":"alert"`)
 	invoke(t, "status", "--config", path).prints("Thin (page) FIRING", "risk duct down")

@@ -131,5 +131,5 @@ func Event(w io.Writer, network string, e message.Event) {
 	} else if e.Capacity != "" {
 		left = " to " + string(e.Capacity)
 	}
-	line(w, "%s: %s %s is %s%s", network, e.Kind(), e.ID(), e.Status, left)
+	line(w, "%s: %s %s reported %s%s", network, e.Kind(), e.ID(), e.Status, left)
 }

@@ -77,10 +77,10 @@ func TestStatus(t *testing.T) {
 			{Monitor: "東京", Network: "n", Time: noon, Outages: outages, Result: result(solver.Exact, 1e-5, 1e-5)},
 			{Monitor: "b", Network: "n", Time: noon, Stale: true, Result: result(solver.Bounded, 0.1, 0.2)},
 		},
-		Waiting:   []message.Waiting{{Monitor: "c"}, {Monitor: "d", Error: "out of\ntime"}},
+		Waiting:   []message.Waiting{{Monitor: "c"}, {Monitor: "東京", Error: "out of\ntime"}},
 		Alerts:    []message.Alert{firing},
 		Undecided: []message.Alert{firing, straddling},
-		Networks:  []message.NetworkStatus{{Name: "n", Arcs: 6, Outages: 2, Accepted: 1200, Stale: true, LastHeard: noon}},
+		Networks:  []message.NetworkStatus{{Name: "n", Arcs: 6, Outages: 2, Accepted: 1200, Late: 3, Unmonitored: 40, Stale: true, LastHeard: noon}},
 		Daemon:    message.DaemonStatus{Version: "1.0", Started: noon, Loaded: noon, NotReady: "catching up", ReloadError: "a:1: x\na:2: y"},
 	})
 	equal(t, `
@@ -88,12 +88,12 @@ reliabilityd 1.0, up 1m30s, NOT READY: catching up
 
 MONITOR  DEMAND  MAX FLOW  AVAILABILITY  NINES         MIN/YEAR           PI          METHOD   UPDATED
 b        5       7         [0.8, 0.9]    0.69 to 1.00  52,596 to 105,192  [0.1, 0.2]  bounded  1m30s ago, STALE
-東京     5       7         0.99999       5.00          5.26               1e-05       exact    1m30s ago
+東京     5       7         0.99999       5.00          5.26               1e-05       exact    1m30s ago, BEFORE IT FAILED
 c        waiting for its first figures
-d        FAILED: out of\ntime
+東京     FAILED: out of\ntime
 
-NETWORK  ARCS  ACCEPTED  REJECTED  LAST HEARD        OUTAGES
-n        6     1,200     0         1m30s ago, STALE  a\x1b[2J degraded to 2 and node u down
+NETWORK  ARCS  ACCEPTED  REJECTED  LATE  UNMONITORED  LAST HEARD        OUTAGES
+n        6     1,200     0         3     40           1m30s ago, STALE  a\x1b[2J degraded to 2 and node u down
 
 AtRisk (page) FIRING for 1m30s, now undecided
   b: low

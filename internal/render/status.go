@@ -55,10 +55,17 @@ func monitorTable(s message.Status) (t table) {
 	worstFirst := slices.SortedStableFunc(slices.Values(s.Monitors), func(a, b message.Update) int {
 		return cmp.Compare(b.Shortfall, a.Shortfall)
 	})
+	failed := map[string]bool{}
+	for _, waiting := range s.Waiting {
+		failed[waiting.Monitor] = waiting.Error != ""
+	}
 	for _, u := range worstFirst {
 		f, updated := newFigures(u.Result), age(u.Time, s.Time)+" ago"
 		if u.Stale {
 			updated += ", STALE"
+		}
+		if failed[u.Monitor] {
+			updated += ", BEFORE IT FAILED"
 		}
 		t.add(u.Monitor, f.demand, f.maxFlow, f.availability, f.nines, f.minutes, f.pi, string(u.Method), updated)
 	}
@@ -79,7 +86,7 @@ func networkTable(s message.Status) (t table) {
 			latest[u.Network] = u
 		}
 	}
-	t.add("NETWORK", "ARCS", "ACCEPTED", "REJECTED", "LAST HEARD", "OUTAGES")
+	t.add("NETWORK", "ARCS", "ACCEPTED", "REJECTED", "LATE", "UNMONITORED", "LAST HEARD", "OUTAGES")
 	for _, n := range s.Networks {
 		heard, outages := "never", "none"
 		if !n.LastHeard.IsZero() {
@@ -93,7 +100,8 @@ func networkTable(s message.Status) (t table) {
 		} else if n.Outages > 0 {
 			outages = phrase.Number(n.Outages)
 		}
-		t.add(n.Name, phrase.Number(n.Arcs), phrase.Number(int64(n.Accepted)), phrase.Number(int64(n.Rejected)), heard, outages)
+		t.add(n.Name, phrase.Number(n.Arcs), phrase.Number(int64(n.Accepted)), phrase.Number(int64(n.Rejected)),
+			phrase.Number(int64(n.Late)), phrase.Number(int64(n.Unmonitored)), heard, outages)
 	}
 	return t
 }

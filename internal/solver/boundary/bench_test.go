@@ -32,6 +32,13 @@ func (r *race) run(slow, fast func()) {
 	r.slow, r.fast, r.ratios = append(r.slow, s), append(r.fast, f), append(r.ratios, s/f)
 }
 
+// change races a fresh Tracker against a warm one.
+func (r *race) change(b *testing.B, warm, fresh *Tracker, p network.Problem) {
+	var want, got Summary
+	r.run(func() { want = update(b, fresh, p) }, func() { got = update(b, warm, p) })
+	sameAnswer(b, got, want)
+}
+
 func (r *race) report(b *testing.B, slow, fast string) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(r.slow)/1e6, slow+"-ms")
@@ -72,12 +79,22 @@ func upkeep(b *testing.B, p network.Problem, change func(arc int) network.Proble
 		for arc := range p.Network.Arcs {
 			warm, changed := NewTracker(DefaultLimit, cache), change(arc)
 			update(b, warm, p)
-			var want, got Summary
-			r.run(
-				func() { want = update(b, NewTracker(DefaultLimit, cache), changed) },
-				func() { got = update(b, warm, changed) },
-			)
-			sameAnswer(b, got, want)
+			r.change(b, warm, NewTracker(DefaultLimit, cache), changed)
+		}
+	}
+	r.report(b, "recompute", "update")
+}
+
+// editsInARow is upkeep for one Tracker that sees each arc's cost change twice.
+func editsInARow(b *testing.B, p network.Problem, rise func(round, arc int) int64) {
+	var r race
+	cache, arcs := NewCache(), len(p.Network.Arcs)
+	for b.Loop() {
+		warm, edited := NewTracker(DefaultLimit, cache), p
+		update(b, warm, p)
+		for edit := range 2 * arcs {
+			edited = withDearerArc(edited, edit%arcs, rise(edit/arcs, edit%arcs))
+			r.change(b, warm, NewTracker(DefaultLimit, cache), edited)
 		}
 	}
 	r.report(b, "recompute", "update")
@@ -92,6 +109,10 @@ func BenchmarkCostEdit(b *testing.B) {
 	b.Run("cheaper", func(b *testing.B) {
 		upkeep(b, p, func(arc int) network.Problem { return withDearerArc(p, arc, -1) })
 	})
+	b.Run("up-and-down-in-a-row", func(b *testing.B) {
+		editsInARow(b, p, func(round, arc int) int64 { return int64(1 - 2*((round+arc)%2)) })
+	})
+	b.Run("dearer-in-a-row", func(b *testing.B) { editsInARow(b, p, func(int, int) int64 { return 1 }) })
 	// A node that can fail leaves the same points to keep, and no products.
 	points := reloaded(p)
 	points.Network.Nodes = slices.Clone(p.Network.Nodes)
