@@ -69,13 +69,15 @@ func (p *Pricer) carryLevel(level *diagram.Level, living, dead []route) {
 func (p *Pricer) carryRow(id int, routes []route, edges []uint32) {
 	width, nextWidth := len(p.sums)+1, len(p.nextSums)+1
 	row, tails := p.rows[id*width:][:width], p.tails[:width]
+	// Most nodes take several losses to reach, so their low columns are empty.
+	lowest := slices.IndexFunc(row, func(mass float64) bool { return mass != 0 })
+	if lowest < 0 {
+		return
+	}
 	var tail float64
-	for column := width - 1; column >= 0; column-- {
+	for column := width - 1; column >= lowest; column-- {
 		tail += row[column]
 		tails[column] = tail
-	}
-	if tail == 0 {
-		return
 	}
 	for i := range routes {
 		r, child := &routes[i], id
@@ -85,11 +87,13 @@ func (p *Pricer) carryRow(id int, routes []route, edges []uint32) {
 		if child < len(p.Payoff) && p.Payoff[child] == 0 {
 			continue
 		}
-		next, from, probability := p.nextRows[child*nextWidth:][:nextWidth], row[r.first:][:len(r.columns)], r.probability
-		for j, column := range r.columns {
-			next[column] += probability * from[j]
+		first, end := max(r.first, lowest), max(r.first+len(r.columns), lowest)
+		next, probability := p.nextRows[child*nextWidth:][:nextWidth], r.probability
+		columns := r.columns[len(r.columns)-(end-first):]
+		for j, mass := range row[first:end][:len(columns)] {
+			next[columns[j]] += probability * mass
 		}
-		next[nextWidth-1] += probability * tails[r.first+len(r.columns)]
+		next[nextWidth-1] += probability * tails[end]
 	}
 }
 
