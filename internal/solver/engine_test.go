@@ -299,3 +299,12 @@ func TestMemoryLimitMovesToTheNextMethod(t *testing.T) {
 		checkBounds(t, got, want)
 	}
 }
+
+// Orders that sweep node by node give over a million edges.
+func TestTheSearchFindsASmallDiagram(t *testing.T) {
+	e := NewEngine(defaults, nil)
+	solve(t, e, solvertest.Grid(5, 5, 4))
+	if edges := e.model.Load().diagram.Edges(); edges > 300_000 {
+		t.Errorf("the diagram of a 5×5 grid has %d edges", edges)
+	}
+}
