@@ -3,6 +3,8 @@ package main
 import (
 	"strings"
 	"testing"
+
+	"reliabilityd/internal/yamldoc"
 )
 
 func TestTopologyFromStandardInput(t *testing.T) {
@@ -29,4 +31,16 @@ func TestImportedTopologySolves(t *testing.T) {
 	invoke(t, "import", links).fails(exitFailed, `"Paris-Wien#2"`, "--default-speed")
 	invoke(t, "import", links, "--availability", "99.9").fails(exitUsage, "write 99.9%")
 	invoke(t, "import", links, "--default-speed", "0").fails(exitUsage, "above zero")
+}
+
+func TestImportPrintsNothingTooLargeToRead(t *testing.T) {
+	// A topology's size is judged by its punctuation, so these names pass the limit with few links.
+	const marks = 200
+	padding := strings.Repeat("?", marks)
+	row := "a" + padding + ",b" + padding + ",1G\n"
+	// Each mark counts twice, and an arc has both names in its id and again as its ends.
+	links := saved(t, "links.csv", "from,to,speed\n"+strings.Repeat(row, yamldoc.MaxValues/(2*marks*4)+1))
+	for _, form := range []string{"--json=false", "--json"} {
+		invoke(t, "import", links, form).fails(exitFailed, "could not be read again", "limit")
+	}
 }
