@@ -13,7 +13,7 @@ log:
   format: text              # or json
 
 nats:
-  url: ""                   # empty: run the embedded server
+  url: ""                   # name a broker here, or the daemon runs its own
   listen: 127.0.0.1:4222    # any address but loopback needs a token or a password
   prefix: reliability       # opens every subject
   event_retention: 30d      # the history that "estimate" learns from
