@@ -2,8 +2,8 @@ package diagram
 
 import "math/bits"
 
-// A table gives, for each way to put the frontier's nodes on the source's or the
-// sink's side, the cheapest cut of the links swept so far. Bit i of an entry's
+// A table has an entry for each split of the frontier between the terminals: the
+// least capacity that such a split cuts among the swept links. Bit i of an entry's
 // index is 1 where the node of dimension i is on the sink's side. Entries are
 // packed in lanes, so the low dimensions lie within a word and the high ones
 // select the word.
