@@ -63,10 +63,10 @@ func TestStoreSwapsValuesOfAnySize(t *testing.T) {
 func TestTheEmbeddedServerIsClosedByDefault(t *testing.T) {
 	// Only the options are made, so nothing listens on these addresses.
 	for _, listen := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} {
-		if _, err := serverOptions(config.NATS{Listen: listen}, ""); err == nil {
+		if _, err := serverOptions(config.NATS{Listen: listen}, "", slog.New(slog.DiscardHandler)); err == nil {
 			t.Errorf("%s is accepted without credentials", listen)
 		}
-		_, err := serverOptions(config.NATS{Listen: listen, Token: "secret"}, "")
+		_, err := serverOptions(config.NATS{Listen: listen, Token: "secret"}, "", slog.New(slog.DiscardHandler))
 		must(t, err)
 	}
 }

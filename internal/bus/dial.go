@@ -1,7 +1,6 @@
 package bus
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,8 +22,14 @@ func Dial(settings config.NATS, options ...nats.Option) (*nats.Conn, error) {
 	address := settings.URL
 	if settings.Embedded() {
 		address = config.URL(localURL(settings.Listen))
-		// The certificate is the server's own, and may be all that vouches for it.
-		settings.TLS.CAFile = cmp.Or(settings.TLS.CAFile, settings.TLS.CertFile)
+	}
+	if settings.Embedded() && settings.TLS.CertFile != "" {
+		host, _, _ := net.SplitHostPort(localAddress(settings.Listen))
+		security, err := embeddedTLS(settings.TLS, host)
+		if err != nil {
+			return nil, err
+		}
+		settings.TLS, options = config.TLS{}, append([]nats.Option{nats.Secure(security)}, options...)
 	}
 	login, err := loginOptions(settings)
 	if err != nil {
@@ -37,11 +42,13 @@ func Dial(settings config.NATS, options ...nats.Option) (*nats.Conn, error) {
 	return conn, nil
 }
 
-func localURL(listen string) string {
+func localURL(listen string) string { return "nats://" + localAddress(listen) }
+
+func localAddress(listen string) string {
 	if host, port, err := net.SplitHostPort(listen); err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
 		listen = net.JoinHostPort("127.0.0.1", port)
 	}
-	return "nats://" + listen
+	return listen
 }
 
 func loginOptions(settings config.NATS) ([]nats.Option, error) {

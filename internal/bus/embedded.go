@@ -22,7 +22,7 @@ type Server struct {
 
 // StartServer runs a server with JetStream, which stores under dir.
 func StartServer(settings config.NATS, dir string, log *slog.Logger) (*Server, error) {
-	options, err := serverOptions(settings, dir)
+	options, err := serverOptions(settings, dir, log)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func (s *Server) Stop() {
 	s.server.WaitForShutdown()
 }
 
-func serverOptions(settings config.NATS, dir string) (*server.Options, error) {
+func serverOptions(settings config.NATS, dir string, log *slog.Logger) (*server.Options, error) {
 	address, err := net.ResolveTCPAddr("tcp", settings.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("nats.listen %q is not a host and a port: %w", settings.Listen, err)
@@ -90,15 +90,15 @@ func serverOptions(settings config.NATS, dir string) (*server.Options, error) {
 	}
 	if files := settings.TLS; files.CertFile != "" {
 		options.TLSVerify = files.CAFile != ""
-		options.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{
-			CertFile: files.CertFile, KeyFile: files.KeyFile, CaFile: files.CAFile, Verify: options.TLSVerify,
-		})
-		if err != nil {
-			return nil, fmt.Errorf("nats.tls: %w", err)
+		if options.TLSConfig, err = serverTLS(files, log); err != nil {
+			return nil, err
 		}
 	}
 	return options, nil
 }
+
+// diskSymptoms are what the server logs when it cannot store.
+var diskSymptoms = []string{"Critical write error", "will be DISABLED", "permission denied", "no space left"}
 
 // A serverLog passes on what the server logs, which is also the only place
 // where it says why it failed.
@@ -117,7 +117,11 @@ func (l serverLog) Warnf(format string, args ...any)   { l.log.Warn(fmt.Sprintf(
 func (l serverLog) Errorf(format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	l.log.Error(text)
-	for _, symptom := range []string{"Critical write error", "will be DISABLED", "permission denied", "no space left"} {
+	// A line about a connection quotes its client, which may say anything.
+	if strings.Contains(text, " - cid:") {
+		return
+	}
+	for _, symptom := range diskSymptoms {
 		if strings.Contains(text, symptom) {
 			l.fail(fmt.Errorf("the embedded NATS server cannot write to state_dir %s: see that its disk is writable and not full, then start again: %s", l.dir, text))
 		}
