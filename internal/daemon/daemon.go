@@ -82,6 +82,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		Board: &board.Board{}, Log: d.newLogger(), BoundaryCache: boundary.NewCache(),
 		Solves: lanes.Default(), Boundaries: lanes.Background(), Repairs: lanes.Background(),
 		StreamMissing: func() { d.reprovision.Store(true) },
+		Refresh:       func(ctx context.Context, name string) { d.loop.call(ctx, func() { d.loop.refresh(name) }) },
 	}
 
 	dir, err := bus.LockStateDir(c.StateDir)

@@ -101,6 +101,16 @@ func (l *loop) instruct(name string) {
 	}
 }
 
+// refresh instructs one worker without waiting out its network's pause.
+func (l *loop) refresh(name string) {
+	if p, now := l.monitors[name], time.Now(); p != nil {
+		if f := l.networks[p.Network]; l.silent(f, now) != f.stale {
+			l.announce(f, now)
+		}
+	}
+	l.instruct(name)
+}
+
 func (l *loop) order(name string) worker.Order {
 	p := l.monitors[name]
 	if p == nil {

@@ -41,6 +41,8 @@ type Shared struct {
 	BoundaryCache               *boundary.Cache
 	// StreamMissing asks for the streams to be provisioned again. It must not block.
 	StreamMissing func()
+	// Refresh returns once a monitor's worker has been sent an order with all that the daemon has heard.
+	Refresh func(ctx context.Context, monitor string)
 }
 
 // An Order is the whole of what a worker should be doing, so a newer one
@@ -160,6 +162,9 @@ func (w *Worker) step(ctx context.Context, order Order) error {
 		if err := w.claim(ctx, order); err != nil {
 			return err
 		}
+		if order = w.freshOrder(ctx); order.Lease != w.lease {
+			return errSuspended
+		}
 	}
 	if order.Engine == nil {
 		return w.retire(ctx)
@@ -176,6 +181,15 @@ func (w *Worker) step(ctx context.Context, order Order) error {
 		return err
 	}
 	return w.deliver(ctx)
+}
+
+// freshOrder waits for any news that is being held back. The last owner may
+// have acted on it, and older outages would undo its alerts.
+func (w *Worker) freshOrder(ctx context.Context) Order {
+	w.Refresh(ctx, w.name)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.next
 }
 
 // obey passes an order, and what the clock has brought, to the monitor.

@@ -1,6 +1,7 @@
 package worker_test
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"log/slog"
@@ -8,6 +9,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/nats-io/nats.go"
 
 	"reliabilityd/internal/alert"
 	"reliabilityd/internal/board"
@@ -29,7 +32,17 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func TestAPanicRaisesMonitorFailedAndSparesTheOthers(t *testing.T) {
+// A rig runs workers as one daemon, against a real server.
+type rig struct {
+	worker.Shared
+	t       *testing.T
+	lease   *cluster.Lease
+	alerts  *nats.Subscription
+	running sync.WaitGroup
+}
+
+func newRig(t *testing.T) *rig {
+	t.Helper()
 	settings, log := config.NATS{Listen: "127.0.0.1:0", Prefix: config.DefaultPrefix, Replicas: 1}, slog.New(slog.DiscardHandler)
 	server, err := bus.StartServer(settings, t.TempDir(), log)
 	must(t, err)
@@ -38,31 +51,41 @@ func TestAPanicRaisesMonitorFailedAndSparesTheOthers(t *testing.T) {
 	must(t, err)
 	t.Cleanup(b.Close)
 	must(t, b.Provision(t.Context(), nil))
-	lease, err := cluster.Join(t.Context(), b, "daemon", func() string { return "" })
+	r := &rig{t: t, Shared: worker.Shared{ID: "daemon", Bus: b, Board: &board.Board{}, Log: log, Solves: lanes.Default(), Repairs: lanes.Background()}}
+	r.Refresh = func(context.Context, string) {}
+	r.lease, err = cluster.Join(t.Context(), b, r.ID, func() string { return "" })
 	must(t, err)
-	var running sync.WaitGroup
-	t.Cleanup(running.Wait)
-	running.Go(func() { _ = lease.Keep(t.Context(), func() {}) })
+	t.Cleanup(r.running.Wait)
+	r.running.Go(func() { _ = r.lease.Keep(t.Context(), func() {}) })
+	r.alerts, err = b.Conn.SubscribeSync(b.Prefix.Alerts(message.All))
+	must(t, err)
+	return r
+}
 
-	alerts, err := b.Conn.SubscribeSync(b.Prefix.Alerts(message.All))
-	must(t, err)
-	expect := func(want string) {
-		t.Helper()
-		msg, err := alerts.NextMsg(time.Minute)
-		must(t, err)
-		var a message.Alert
-		must(t, json.Unmarshal(msg.Data, &a))
-		if got := fmt.Sprint(a.Name, " ", a.State, " ", a.Summary); !strings.HasPrefix(got, want) {
-			t.Fatalf("got %q, want %q", got, want)
-		}
+// expect reads the next alert, whose name, state and summary must begin as wanted.
+func (r *rig) expect(want string) {
+	r.t.Helper()
+	msg, err := r.alerts.NextMsg(time.Minute)
+	must(r.t, err)
+	var a message.Alert
+	must(r.t, json.Unmarshal(msg.Data, &a))
+	if got := fmt.Sprint(a.Name, " ", a.State, " ", a.Summary); !strings.HasPrefix(got, want) {
+		r.t.Fatalf("got %q, want %q", got, want)
 	}
-	shared := worker.Shared{ID: "daemon", Bus: b, Board: &board.Board{}, Log: log, Solves: lanes.Default(), Repairs: lanes.Background()}
+}
+
+func (r *rig) order(name string, p network.Problem) worker.Order {
+	rule := alert.Rule{Name: "AtRisk", Metric: alert.Availability, Direction: alert.Below, Threshold: 0.95, Clear: 0.95}
+	m := config.Monitor{Name: name, Network: "core", Problem: p, Limits: config.Limits{TimeLimit: time.Minute}, Alerts: []alert.Rule{rule}}
+	return worker.Order{Monitor: m, Engine: solver.NewEngine(m.Solver(), nil), Lease: r.lease}
+}
+
+func TestAPanicRaisesMonitorFailedAndSparesTheOthers(t *testing.T) {
+	r := newRig(t)
 	start := func(name string, p network.Problem) func(network.Problem) {
-		rule := alert.Rule{Name: "AtRisk", Metric: alert.Availability, Direction: alert.Below, Threshold: 0.95, Clear: 0.95}
-		m := config.Monitor{Name: name, Network: "core", Problem: p, Limits: config.Limits{TimeLimit: time.Minute}, Alerts: []alert.Rule{rule}}
-		order := worker.Order{Monitor: m, Engine: solver.NewEngine(m.Solver(), nil), Lease: lease}
-		w := worker.New(shared, order)
-		running.Go(func() { w.Run(t.Context()) })
+		order := r.order(name, p)
+		w := worker.New(r.Shared, order)
+		r.running.Go(func() { w.Run(t.Context()) })
 		return func(p network.Problem) {
 			order.Monitor.Problem = p
 			w.Send(order)
@@ -74,12 +97,44 @@ func TestAPanicRaisesMonitorFailedAndSparesTheOthers(t *testing.T) {
 	broken := sound
 	broken.Network = nil
 	poseSound, poseBroken := start("sound", sound), start("broken", broken)
-	expect("MonitorFailed firing broken: its figures cannot be computed, so its other alerts are not being judged: internal fault: runtime error")
+	r.expect("MonitorFailed firing broken: its figures cannot be computed, so its other alerts are not being judged: internal fault: runtime error")
 
 	cut := sound
 	cut.Outages = []network.Outage{{Element: network.Element{Kind: network.KindArc}}}
 	poseSound(cut)
-	expect("AtRisk firing sound:")
+	r.expect("AtRisk firing sound:")
 	poseBroken(sound)
-	expect("MonitorFailed resolved broken:")
+	r.expect("MonitorFailed resolved broken:")
+}
+
+func TestASuccessorDoesNotJudgeByOlderOutages(t *testing.T) {
+	r := newRig(t)
+	healthy := r.order("bridge", solvertest.Bridge(5))
+	cut := healthy
+	cut.Monitor.Problem.Outages = []network.Outage{{Element: network.Element{Kind: network.KindArc}}}
+	// Having compiled, the successor's engine answers its first order at once.
+	_, err := healthy.Engine.Solve(t.Context(), healthy.Monitor.Problem)
+	must(t, err)
+
+	var predecessor sync.WaitGroup
+	first := worker.New(r.Shared, cut)
+	predecessor.Go(func() { first.Run(t.Context()) })
+	r.expect("AtRisk firing")
+	first.Stop()
+	predecessor.Wait()
+
+	updates, err := r.Bus.Conn.SubscribeSync(r.Bus.Prefix.Updates("bridge"))
+	must(t, err)
+	// The successor's daemon has heard of the outage, and not yet passed it on.
+	var second *worker.Worker
+	r.Refresh = func(context.Context, string) { second.Send(cut) }
+	second = worker.New(r.Shared, healthy)
+	r.running.Go(func() { second.Run(t.Context()) })
+	msg, err := updates.NextMsg(time.Minute)
+	must(t, err)
+	var update message.Update
+	must(t, json.Unmarshal(msg.Data, &update))
+	if len(update.Outages) != 1 {
+		t.Errorf("the successor began with the outages %v, want the one that its alert fires for", update.Outages)
+	}
 }
