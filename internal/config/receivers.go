@@ -58,7 +58,7 @@ func (r *reading) receivers(root section) (receivers []Receiver) {
 		return nil
 	}
 	for _, item := range root.List("receivers") {
-		hideCramped(item)
+		hideStraySecrets(item, receiverKeys)
 	}
 	root.items("receivers", MaxReceivers, ParseName, receiverKeys, func(s section, name string) {
 		before := s.Problems.Count()

@@ -41,6 +41,7 @@ func TestReceiverRefusalsRepeatNoSecret(t *testing.T) {
 		`[{` + hook + `, user: "me:hunter2"}]`:                     "no colon",
 		`[{` + hook + `, password: hunter2}]`:                      "there is no user",
 		`[{` + hook + `, token: hunter2, user: me}]`:               "keep one",
+		`[{` + hook + `, token: a,hunter2}]`:                       "put quotes round",
 		`[{` + hook + `, resend: 1m}]`:                             "only an Alertmanager",
 		`[{` + hook + `, timeout: 2m}]`:                            "1m or less",
 		`[{` + hook + `, tls: {ca_file: core.yaml}}]`:              "no PEM certificate",

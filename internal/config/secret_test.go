@@ -24,6 +24,7 @@ func TestSecretsNeverPrint(t *testing.T) {
 	for _, text := range []string{
 		"nats: nats://u:hunter2@h", "nats: {url: 'nats://u:hunter2@h:port'}", "nats: {listen: 'nats://u:hunter2@h:1'}",
 		"nats: {password:hunter2}", "nats: {password: *hunter2}", "nats: {password: [hunter2]}", "nats: {nkey_seed: hunter2}",
+		"nats: {token: a,hunter2}", "nats: {token: a,hunter2:b}", "nats: {url: nats://a:1,nats://hunter2@b:2}",
 	} {
 		_, err := Load(save(t, minimal+text))
 		wantError(t, err, "c.yaml")

@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/viper"
@@ -89,16 +90,20 @@ func (s section) child(key string, known ...string) section {
 		s.Failf(key, "%q takes a map with the keys %s", key, strings.Join(known, ", "))
 	default:
 		child.Node = node
-		hideCramped(node)
+		hideStraySecrets(node, known)
 		child.Check(known...)
 	}
 	return child
 }
 
-// hideCramped keeps errors from repeating the secret in {password:secret}, which is all one key.
-func hideCramped(mapping *yaml.Node) {
-	for key := range yamldoc.Pairs(mapping) {
-		if name, _, cramped := strings.Cut(key.Value, ":"); cramped {
+// hideStraySecrets keeps errors from repeating a secret that YAML took for a key:
+// all of {password:secret}, or what follows the comma in {password: se,cret}.
+func hideStraySecrets(mapping *yaml.Node, known []string) {
+	for key, value := range yamldoc.Pairs(mapping) {
+		switch name, _, cramped := strings.Cut(key.Value, ":"); {
+		case yamldoc.IsNull(value) && value.Value == "" && mapping.Style&yaml.FlowStyle != 0 && !slices.Contains(known, name):
+			key.Value = "…"
+		case cramped:
 			key.Value = name + ":…"
 		}
 	}
