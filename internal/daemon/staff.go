@@ -117,7 +117,7 @@ func (l *loop) order(name string) worker.Order {
 		return worker.Order{Monitor: config.Monitor{Name: name}, Lease: l.lease}
 	}
 	order := worker.Order{Monitor: p.Monitor, Engine: p.engine, Revision: p.revision, Basis: p.basis, Lease: l.lease}
-	order.Stale = l.networks[p.Network].stale
+	order.Stale, order.Read = l.networks[p.Network].stale, l.ledger.Position().Sequence
 	order.Monitor.Problem.Outages = l.ledger.Outages(p.Network)
 	return order
 }

@@ -109,9 +109,8 @@ func (w *Worker) inherit(ctx context.Context, stored Record, order Order) error 
 			return cmp.Or(err, errTaken)
 		}
 	}
-	// Older outages than our predecessor's could resolve its alerts wrongly.
-	if health := w.Board.Health(); health.Sequence < stored.Read && health.Backlog > 0 {
-		return errBehind
+	if err := w.checkCaughtUp(ctx, stored.Read); err != nil {
+		return err
 	}
 	w.record, w.seq = stored, max(w.seq, stored.Reserved)
 	w.record.Monitor, w.record.Owner = w.name, w.ID
@@ -121,8 +120,21 @@ func (w *Worker) inherit(ctx context.Context, stored Record, order Order) error 
 	return nil
 }
 
+// checkCaughtUp fails while the daemon has yet to read an event that the last
+// owner had: older outages could resolve its alerts wrongly.
+func (w *Worker) checkCaughtUp(ctx context.Context, read uint64) error {
+	if w.Board.Health().Sequence >= read {
+		return nil
+	}
+	// Only the server can tell a stalled reader from a stream that was replaced or emptied.
+	extent, err := bus.Extent(ctx, w.Bus.JS, w.Bus.Names.Events)
+	if err == nil && extent.Msgs > 0 && w.Board.Health().Sequence < min(read, extent.LastSeq) {
+		return errBehind
+	}
+	return err
+}
+
 func (w *Worker) save(ctx context.Context) error {
-	w.record.Read = w.Board.Health().Sequence
 	revision, err := w.Bus.State.Save(ctx, RecordKey(w.name), w.record, w.revision)
 	if err != nil {
 		w.lease = nil

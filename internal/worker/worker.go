@@ -54,6 +54,8 @@ type Order struct {
 	// monitor has left the configuration: the worker resolves its alerts and ends.
 	Engine *solver.Engine
 	Stale  bool
+	// Read is the last message in the stream of events that the outages take in.
+	Read uint64
 	// Basis is that of alert.Observation.
 	Basis string
 	// Revision grows when a reload calls for an update even of an unchanged problem.
@@ -195,7 +197,7 @@ func (w *Worker) freshOrder(ctx context.Context) Order {
 // obey passes an order, and what the clock has brought, to the monitor.
 func (w *Worker) obey(ctx context.Context, order Order, resumed bool) {
 	old, now := w.order, time.Now()
-	w.order, w.record.Network = order, order.Monitor.Network
+	w.order, w.record.Network, w.record.Read = order, order.Monitor.Network, order.Read
 	if w.jobs == nil || order.Engine != old.Engine {
 		w.jobs.cancel()
 		w.jobs = newJobs(ctx, monitor.New(order.Engine, w.trackers(order.Monitor.BoundaryLimit)))

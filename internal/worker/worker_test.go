@@ -3,6 +3,7 @@ package worker_test
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -80,6 +81,16 @@ func (r *rig) order(name string, p network.Problem) worker.Order {
 	return worker.Order{Monitor: m, Engine: solver.NewEngine(m.Solver(), nil), Lease: r.lease}
 }
 
+// handOver runs a monitor under an order until its alert fires, and hands it back.
+func (r *rig) handOver(order worker.Order) {
+	var predecessor sync.WaitGroup
+	w := worker.New(r.Shared, order)
+	predecessor.Go(func() { w.Run(r.t.Context()) })
+	r.expect("AtRisk firing")
+	w.Stop()
+	predecessor.Wait()
+}
+
 func TestAPanicRaisesMonitorFailedAndSparesTheOthers(t *testing.T) {
 	r := newRig(t)
 	start := func(name string, p network.Problem) func(network.Problem) {
@@ -116,12 +127,7 @@ func TestASuccessorDoesNotJudgeByOlderOutages(t *testing.T) {
 	_, err := healthy.Engine.Solve(t.Context(), healthy.Monitor.Problem)
 	must(t, err)
 
-	var predecessor sync.WaitGroup
-	first := worker.New(r.Shared, cut)
-	predecessor.Go(func() { first.Run(t.Context()) })
-	r.expect("AtRisk firing")
-	first.Stop()
-	predecessor.Wait()
+	r.handOver(cut)
 
 	updates, err := r.Bus.Conn.SubscribeSync(r.Bus.Prefix.Updates("bridge"))
 	must(t, err)
@@ -136,5 +142,41 @@ func TestASuccessorDoesNotJudgeByOlderOutages(t *testing.T) {
 	must(t, json.Unmarshal(msg.Data, &update))
 	if len(update.Outages) != 1 {
 		t.Errorf("the successor began with the outages %v, want the one that its alert fires for", update.Outages)
+	}
+}
+
+func TestASuccessorWaitsForTheEventsThatItsPredecessorHadRead(t *testing.T) {
+	for _, c := range []struct {
+		name                           string
+		stored, predecessor, successor uint64
+		purged                         bool
+		want                           error
+	}{
+		{name: "its reader has stalled", stored: 2, predecessor: 2, successor: 1, want: worker.ErrBehind},
+		{name: "it has read as far", stored: 3, predecessor: 2, successor: 2},
+		{name: "the stream was replaced", stored: 1, predecessor: 9, successor: 1},
+		{name: "the events are gone", stored: 2, predecessor: 2, successor: 1, purged: true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := newRig(t)
+			for range c.stored {
+				_, err := r.Bus.JS.Publish(t.Context(), r.Bus.Prefix.Events("core"), []byte(`{"arc": "a1", "status": "down"}`))
+				must(t, err)
+			}
+			if c.purged {
+				stream, err := r.Bus.JS.Stream(t.Context(), r.Bus.Names.Events)
+				must(t, err)
+				must(t, stream.Purge(t.Context()))
+			}
+			order := r.order("bridge", solvertest.Bridge(5))
+			order.Monitor.Problem.Outages = []network.Outage{{Element: network.Element{Kind: network.KindArc}}}
+			order.Read = c.predecessor
+			r.handOver(order)
+
+			r.Board.SetHealth(func(h *board.Health) { h.Sequence = c.successor })
+			if err := worker.Claim(worker.New(r.Shared, order), t.Context(), order); !errors.Is(err, c.want) {
+				t.Errorf("the claim gave %v, want %v", err, c.want)
+			}
+		})
 	}
 }

@@ -1,0 +1,6 @@
+package worker
+
+var (
+	Claim     = (*Worker).claim
+	ErrBehind = errBehind
+)
